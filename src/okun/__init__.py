@@ -1,0 +1,41 @@
+"""Estimate what an economy can produce: potential output, the output gap and natural rates."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from okun._version import __version__
+from okun.errors import DataError, ModelError, OkunError, OutputError
+
+if TYPE_CHECKING:
+    from okun import filters
+    from okun.data.reader import read
+    from okun.output.folder import load
+    from okun.potential.estimate import gap
+
+__all__ = [
+    "DataError",
+    "ModelError",
+    "OkunError",
+    "OutputError",
+    "__version__",
+    "filters",
+    "gap",
+    "load",
+    "read",
+]
+
+# Loaded on first use, so that `okun --help` does not wait for pandas and numba.
+_METHODS = ("filters",)
+_FUNCTIONS = {"gap": "okun.potential.estimate", "load": "okun.output.folder", "read": "okun.data.reader"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _METHODS:
+        return import_module(f"okun.{name}")
+    if name in _FUNCTIONS:
+        return getattr(import_module(_FUNCTIONS[name]), name)
+    raise AttributeError(f"module 'okun' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,3 @@
+from okun.cli import main
+
+main()
