@@ -1,0 +1,8 @@
+"""The multivariate linear filter of Vitek (2018), with the HP and Lucas filters as its univariate cases."""
+
+from okun.filters.model import Model, Simulation
+from okun.filters.result import Result
+from okun.filters.specification import Equation, Series
+from okun.filters.univariate import hp, lucas
+
+__all__ = ["Equation", "Model", "Result", "Series", "Simulation", "hp", "lucas"]

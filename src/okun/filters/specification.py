@@ -1,0 +1,133 @@
+"""The parts of a model as the user states them, and the checks on their form."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any, NoReturn, TypeAlias, TypeVar
+
+from okun.errors import ModelError, suggest
+
+MAX_ORDER = 6
+
+Value: TypeAlias = float | str  # a number, or an expression in parameters
+Weight: TypeAlias = Value | Mapping[str, Value]  # also an expression in columns, or values by span of dates
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+class FrozenDict(dict[K, V]):
+    """A dict that cannot be changed, but unlike a mapping proxy can be sent to another process."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("A model is frozen. Make a changed copy with with_values.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
+
+
+def value(given: Any, key: str) -> Value:
+    if isinstance(given, str):
+        return given
+    number: Any = given
+    if not isinstance(given, Real) or isinstance(given, bool) or 1e300 < abs(number) < math.inf or number != number:
+        raise ModelError(f"{key} is {str(given)[:40]}. Give a number, or an expression in quotes.")
+    return float(number)
+
+
+def text(given: Any, key: str) -> str:
+    if not isinstance(given, str) or not given.strip():
+        raise ModelError(f"{key} must be text. Put it in quotes.")
+    return given
+
+
+def section(given: Any, key: str) -> Mapping[Any, Any]:
+    if not isinstance(given, Mapping):
+        raise ModelError(f"{key} must be a table of names and values. In a model file, write [{key}].")
+    return given
+
+
+def _weight(given: Any, key: str) -> Weight:
+    if isinstance(given, Mapping):
+        return FrozenDict({str(span): value(item, f"{key} on {span}") for span, item in given.items()})
+    return value(given, key)
+
+
+@dataclass(frozen=True)
+class Series:
+    """A series to split into trend and gap.
+
+    `data` is a column or an expression in columns; by default, the column of the series' own name.
+    `smoothing` multiplies the squared difference of the trend of the given `order`, like HP's 1600. Give it,
+    or a `cutoff` in periods, or neither for a default that follows the frequency. `gap_weight` multiplies
+    the squared gap. `label` and `unit` are for charts.
+    """
+
+    data: str | None = None
+    order: int = 2
+    smoothing: Weight | None = None
+    cutoff: Value | None = None
+    gap_weight: Weight = 1.0
+    label: str | None = None
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.order, Integral) or self.order is True or not 1 <= self.order <= MAX_ORDER:
+            raise ModelError(f"order is {str(self.order)[:40]}. Give a whole number from 1 to {MAX_ORDER}.")
+        if self.smoothing is not None and self.cutoff is not None:
+            raise ModelError("smoothing and cutoff both set the smoothness. Give only one.")
+        checks = {"data": text, "smoothing": _weight, "cutoff": value, "label": text, "unit": text}
+        for key, check in checks.items():
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, check(getattr(self, key), key))
+        object.__setattr__(self, "gap_weight", _weight(self.gap_weight, "gap_weight"))
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A linear equation in trends and gaps, such as `u_gap = -0.5 * y_gap(-1)`.
+
+    `weight` multiplies its squared residual, and inf makes it exact. `at` confines it to some dates, such
+    as `2018Q1:2018Q2`; otherwise it holds wherever its leads and lags fit.
+    """
+
+    equation: str
+    weight: Weight = 1.0
+    at: str | None = None
+
+    def __post_init__(self) -> None:
+        text(self.equation, "equation")
+        object.__setattr__(self, "weight", _weight(self.weight, "weight"))
+        if self.at is not None:
+            spans = self.at if isinstance(self.at, list | tuple) else [self.at]
+            object.__setattr__(self, "at", ", ".join(map(str, spans)))
+
+
+Part = TypeVar("Part", Series, Equation)
+
+
+def check_keys(given: Mapping[Any, Any], known: list[str]) -> None:
+    for key in given:
+        if key not in known:
+            raise ModelError(f"{key} is not a setting here. {suggest(key, known)}")
+
+
+def part(kind: type[Part], given: Any, where: str) -> Part:
+    """A series or an equation, from itself or from a table of its settings."""
+    if isinstance(given, kind):
+        return given
+    settings = section(given, where)
+    try:
+        check_keys(settings, [field.name for field in fields(kind)])
+        if kind is Equation and "equation" not in settings:
+            raise ModelError('The equation itself is missing. Add a line such as equation = "y_gap = 0".')
+        return kind(**settings)
+    except ModelError as error:
+        raise ModelError(f"In {where}: {error}") from None
+
+
+def settings_of(given: Series | Equation) -> dict[str, Any]:
+    return {k: dict(v) if isinstance(v, Mapping) else v for k, v in vars(given).items() if v is not None}
