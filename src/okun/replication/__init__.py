@@ -1,0 +1,1 @@
+"""A paper's printed numbers against computed ones: one file a paper."""
