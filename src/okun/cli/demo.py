@@ -1,0 +1,54 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from okun.cli import options as o
+from okun.errors import OkunError, suggest
+
+if TYPE_CHECKING:
+    from okun.output.result import Result
+
+
+def _gap(seed: int) -> "Result":
+    from okun.data.examples import US_ROLES, us_macro
+    from okun.potential.estimate import gap
+
+    return gap(us_macro(), seed=seed, **US_ROLES)
+
+
+def _filter(seed: int) -> "Result":
+    from okun.data.examples import US_ROLES, us_macro
+    from okun.filters import Model
+
+    return Model.preset("vitek").fit(us_macro(), columns=US_ROLES, start="1959Q2", seed=seed)
+
+
+_US = "the US data that statsmodels ships, 1959 to 2009"
+_DEMOS = {"gap": (_gap, _US), "filter": (_filter, _US)}
+
+
+def command(
+    context: typer.Context,
+    method: Annotated[str, typer.Argument(metavar="[METHOD]", help=f"One of {', '.join(_DEMOS)}.")] = "gap",
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    no_report: o.NoReport = False,
+    xlsx: o.Xlsx = False,
+    figures: o.Figures = None,
+) -> None:
+    """Try a method on data that come with the installation.
+
+    \b
+    Example:
+      okun demo --out okun-demo
+    """
+    if method not in _DEMOS:
+        raise OkunError(f"There is no demo {method}. {suggest(method, _DEMOS)}")
+    from okun.cli import runner
+    from okun.data.examples import US_RECESSIONS
+
+    destination = runner.Destination(context, out, no_report, xlsx, figures)
+    run, source = _DEMOS[method]
+    typer.echo(f"okun {method}, on {source}.\n")
+    with runner.announcing_compilation():
+        destination.deliver(run(seed), recessions=US_RECESSIONS if source == _US else None)

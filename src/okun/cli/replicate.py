@@ -1,0 +1,57 @@
+import typer
+
+from okun.cli import options as o
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+
+
+@app.callback()
+def _replicate() -> None:
+    """Check a paper's printed numbers against computed ones.
+
+    The exit status is 1 if any cell is a mismatch.
+
+    \b
+    Example:
+      okun replicate vitek us.csv --out results
+    """
+
+
+@app.command()
+def vitek(
+    context: typer.Context,
+    data: o.Data,
+    gdp: o.Gdp = None,
+    unemployment: o.Unemployment = None,
+    prices: o.Prices = None,
+    rate: o.Rate = None,
+    where: o.Where = None,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    no_report: o.NoReport = False,
+    xlsx: o.Xlsx = False,
+    figures: o.Figures = None,
+    recessions: o.Recessions = None,
+) -> None:
+    """Tables 1-3 and Figures 1-2 of Vitek (2018).
+
+    Needs FRED's GDPC1, GDPDEF, UNRATE and FEDFUNDS, quarterly from 1954Q2 to 2018Q2, as they stood in late 2018.
+
+    \b
+    Example:
+      okun replicate vitek us.csv --out results
+    """
+    from okun.cli import runner
+    from okun.data import reader
+    from okun.data.files import read_sheet
+    from okun.replication.vitek import replicate
+
+    destination = runner.Destination(context, out, no_report, xlsx, figures)
+    sheets = [read_sheet(path) for path in data]
+    frame = reader.tidy(sheets, o.pairs(where, "--where"))
+    shaded = runner.recessions_in(recessions, frame)
+    with runner.announcing_compilation():
+        result = replicate(frame, o.roles(gdp, unemployment, prices, rate), shaded)
+        destination.deliver(result, sheets, shaded)
+    if result.mismatches:
+        raise typer.Exit(1)
