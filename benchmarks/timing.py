@@ -1,7 +1,18 @@
 """Time rivals side by side, taking turns, so that a busy machine slows them alike."""
 
+import os
 import time
 from collections.abc import Callable
+from pathlib import Path
+
+DATA = Path(os.environ.get("OKUN_TEST_DATA", Path(__file__).parents[2] / "shared")) / "data"
+
+
+def once(task: Callable[[], object]) -> tuple[float, object]:
+    """The seconds that one call takes, and its result."""
+    start = time.perf_counter()
+    result = task()
+    return time.perf_counter() - start, result
 
 
 def seconds(*rivals: Callable[[], object], rounds: int = 9, budget: float = 0.1) -> list[float]:

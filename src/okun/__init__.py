@@ -7,7 +7,7 @@ from okun._version import __version__
 from okun.errors import DataError, ModelError, OkunError, OutputError
 
 if TYPE_CHECKING:
-    from okun import filters
+    from okun import filters, uc
     from okun.data.reader import read
     from okun.output.folder import load
     from okun.potential.estimate import gap
@@ -22,10 +22,11 @@ __all__ = [
     "gap",
     "load",
     "read",
+    "uc",
 ]
 
 # Loaded on first use, so that `okun --help` does not wait for pandas and numba.
-_METHODS = ("filters",)
+_METHODS = ("filters", "uc")
 _FUNCTIONS = {"gap": "okun.potential.estimate", "load": "okun.output.folder", "read": "okun.data.reader"}
 
 

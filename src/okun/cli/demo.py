@@ -23,8 +23,15 @@ def _filter(seed: int) -> "Result":
     return Model.preset("vitek").fit(us_macro(), columns=US_ROLES, start="1959Q2", seed=seed)
 
 
+def _uc(seed: int) -> "Result":
+    from okun.data.examples import US_ROLES, us_macro
+    from okun.uc import compare
+
+    return compare(us_macro(), gdp=US_ROLES["gdp"], seed=seed)
+
+
 _US = "the US data that statsmodels ships, 1959 to 2009"
-_DEMOS = {"gap": (_gap, _US), "filter": (_filter, _US)}
+_DEMOS = {"gap": (_gap, _US), "filter": (_filter, _US), "uc": (_uc, _US)}
 
 
 def command(

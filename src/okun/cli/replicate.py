@@ -55,3 +55,42 @@ def vitek(
         destination.deliver(result, sheets, shaded)
     if result.mismatches:
         raise typer.Exit(1)
+
+
+@app.command("grant-chan")
+def grant_chan(
+    context: typer.Context,
+    data: o.Data,
+    gdp: o.Gdp = None,
+    unemployment: o.Unemployment = None,
+    prices: o.Prices = None,
+    where: o.Where = None,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    no_report: o.NoReport = False,
+    xlsx: o.Xlsx = False,
+    figures: o.Figures = None,
+) -> None:
+    """Tables 1-7 of Grant and Chan (2017). It takes about a minute.
+
+    Needs FRED's GDPC1, CPIAUCSL and UNRATE, quarterly from 1947Q1 to 2014Q4, as they stood in early 2015.
+
+    \b
+    Example:
+      okun replicate grant-chan us.csv --out results
+    """
+    from okun.cli import runner
+    from okun.cli.progress import bar
+    from okun.data import reader
+    from okun.data.files import read_sheet
+    from okun.replication.grant_chan import replicate
+
+    destination = runner.Destination(context, out, no_report, xlsx, figures)
+    sheets = [read_sheet(path) for path in data]
+    frame = reader.tidy(sheets, o.pairs(where, "--where"))
+    with runner.announcing_compilation():
+        with bar("Models") as progress:
+            result = replicate(frame, o.roles(gdp, unemployment, prices, None), seed, None, progress)
+        destination.deliver(result, sheets)
+    if result.mismatches:
+        raise typer.Exit(1)

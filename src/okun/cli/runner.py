@@ -12,6 +12,7 @@ from numba.core import event
 
 from okun import batch
 from okun.cli.options import pairs
+from okun.cli.progress import bar
 from okun.data import reader
 from okun.data.dates import looks_like_date
 from okun.data.files import Sheet, read_sheet
@@ -85,27 +86,31 @@ def recessions_in(given: str | None, frame: pd.DataFrame) -> Recessions:
 
 
 def estimate(
-    fit: Callable[[pd.DataFrame], Result],
+    fit: Callable[..., Result],
     data: list[str],
     where: list[str] | None,
     by: str | None,
     recessions: str | None,
     destination: Destination,
+    tasks: str = "",
 ) -> None:
+    """`fit` takes a dated frame. If it runs many `tasks` of its own, it also takes `progress`."""
     sheets, chosen = [read_sheet(path) for path in data], pairs(where, "--where")
     if by is None:
         frame = reader.tidy(sheets, chosen)
         shaded = recessions_in(recessions, frame)
         with announcing_compilation():
-            destination.deliver(fit(frame), sheets, shaded)
+            with bar(tasks) as progress:
+                result = fit(frame, progress=progress) if tasks else fit(frame)
+            destination.deliver(result, sheets, shaded)
         return
     if recessions is not None and any(recessions in sheet.cells for sheet in sheets):
         raise OutputError("With --by, one set of recessions shades every group. Give it as spans of dates.")
     shaded = recessions_in(recessions, pd.DataFrame({by: [0.0]}))
     with announcing_compilation():
-        fits = batch.run(
-            lambda group: fit(reader.tidy(sheets, chosen | {by: group})), reader.groups(sheets, by, chosen)
-        )
+        with bar(by) as progress:
+            groups = reader.groups(sheets, by, chosen)
+            fits = batch.run(lambda group: fit(reader.tidy(sheets, chosen | {by: group})), groups, None, progress)
         destination.deliver(GroupedResult(by, fits), sheets, shaded)
     if fits.failures:
         raise typer.Exit(3)

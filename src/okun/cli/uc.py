@@ -1,0 +1,85 @@
+from typing import Annotated
+
+import typer
+
+from okun.cli import options as o
+
+
+def command(
+    context: typer.Context,
+    data: o.Data,
+    gdp: o.RequiredGdp,
+    models: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--model",
+            metavar="KIND[:BREAKS]",
+            help="dt, uc0 or ucur, with any breaks in growth: ucur:1973Q1,2007Q1, or ucur:any for one at an unknown "
+            "date. Repeatable. By default, the three kinds with and without a break at any date.",
+        ),
+    ] = None,
+    scan: Annotated[bool, typer.Option("--scan", help="Add KIND:any for each kind of model given.")] = False,
+    second: Annotated[
+        str | None,
+        typer.Option("--with", metavar="EXPRESSION", help="A second series for ucur: UNRATE, or 400*diff(log(CPI))."),
+    ] = None,
+    order: Annotated[int, typer.Option(metavar="P", help="The cycle's autoregressive order, 1 to 4.")] = 2,
+    prior: Annotated[
+        str, typer.Option(metavar="NAME", help="default, which follows the data, or grant-chan.")
+    ] = "default",
+    values: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Change a setting listed in the table prior. Repeatable."),
+    ] = None,
+    error: Annotated[
+        float, typer.Option(metavar="X", help="The numerical error of each log marginal likelihood.")
+    ] = 0.02,
+    horizon: Annotated[int | None, typer.Option(metavar="N", help="Dates to forecast; three years by default.")] = None,
+    exclude: o.Exclude = None,
+    as_published: o.AsPublished = False,
+    start: o.Start = None,
+    end: o.End = None,
+    where: o.Where = None,
+    by: o.By = None,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    no_report: o.NoReport = False,
+    xlsx: o.Xlsx = False,
+    figures: o.Figures = None,
+    recessions: o.Recessions = None,
+) -> None:
+    """Compare Bayesian trend-cycle models, and average their gaps.
+
+    \b
+    Examples:
+      okun uc us.csv --gdp GDPC1 --out results
+      okun uc us.csv --gdp GDPC1 --model dt --model ucur:2007Q1
+    """
+    from functools import partial
+
+    from okun import uc
+    from okun.cli import runner
+
+    destination = runner.Destination(context, out, no_report, xlsx, figures)
+    if scan and not models:
+        models = ["dt", "uc0", "ucur"]
+    if scan and models:
+        stated = [uc.Model.parse(name, order=order) for name in models]
+        scans = dict.fromkeys(uc.Model(model.kind, "any", order=model.order) for model in stated)
+        models = [*models, *(str(model) for model in scans if model not in stated)]
+    fit = partial(
+        uc.compare,
+        models=models or None,
+        gdp=gdp,
+        second=second,
+        prior=uc.Prior.preset(prior).with_values(o.pairs(values, "--set")),
+        order=order,
+        start=start,
+        end=end,
+        exclude=",".join(exclude) if exclude else None,
+        error=error,
+        horizon=horizon,
+        as_published=as_published,
+        seed=seed,
+    )
+    runner.estimate(fit, data, where, by, recessions, destination, tasks="Models")
