@@ -91,9 +91,14 @@ def likelihoods():
     kalman, values, ours = Kalman(Y), np.array(list(point.values())), problem("ucur")
     assert abs(kalman.loglike(values) - uc.Model().loglike(Y, point)) < 1e-6
     phi, sigma, _ = ours.space.unpack(np.random.default_rng(0).normal(size=(4096, 5)) / 2)
-    batched, peer = seconds(lambda: ours.likelihood(phi, sigma), lambda: kalman.loglike(values))
+    draws = point | {"phi1": phi[:, 0, 0], "phi2": phi[:, 0, 1]}
+    model = uc.Model()
+    batched, integrated, peer = seconds(
+        lambda: model.loglike(Y, draws), lambda: ours.likelihood(phi, sigma), lambda: kalman.loglike(values)
+    )
     report("A likelihood in a batch, microseconds", 1e6 * batched / len(phi))
     report("  times as fast as statsmodels", peer / batched * len(phi), "bar: 300")
+    report("  and with tau0 and the drift integrated out, as the sampler has it", peer / integrated * len(phi))
 
 
 def samplers_side_by_side():

@@ -16,8 +16,9 @@ def test_no_cell_is_a_mismatch_and_each_is_the_papers(result, shared):
     assert (cells.query("verdict == 'erratum'")["reason"] != "").all()
     printed = pd.read_csv(shared / "reference/uc/published_tables.csv")
     printed["cell"] = printed["model"] + " " + printed["statistic"]
-    assert dict(zip(printed["cell"], printed["published"], strict=True)) == dict(
-        cells[~cells["cell"].str.endswith("_nse")].set_index("cell")["published"]
+    means = cells[~cells["cell"].str.endswith("_nse")]
+    assert set(zip(printed["cell"], printed["published"], strict=True)) == set(
+        zip(means["cell"], means["published"], strict=True)
     )
 
 
