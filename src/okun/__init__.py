@@ -7,8 +7,8 @@ from okun._version import __version__
 from okun.errors import DataError, ModelError, OkunError, OutputError
 
 if TYPE_CHECKING:
-    from okun import filters, uc
-    from okun.data.reader import read
+    from okun import filters, tfp, uc
+    from okun.data.reader import read, read_panel
     from okun.output.folder import load
     from okun.potential.estimate import gap
 
@@ -22,12 +22,19 @@ __all__ = [
     "gap",
     "load",
     "read",
+    "read_panel",
+    "tfp",
     "uc",
 ]
 
 # Loaded on first use, so that `okun --help` does not wait for pandas and numba.
-_METHODS = ("filters", "uc")
-_FUNCTIONS = {"gap": "okun.potential.estimate", "load": "okun.output.folder", "read": "okun.data.reader"}
+_METHODS = ("filters", "tfp", "uc")
+_FUNCTIONS = {
+    "gap": "okun.potential.estimate",
+    "load": "okun.output.folder",
+    "read": "okun.data.reader",
+    "read_panel": "okun.data.reader",
+}
 
 
 def __getattr__(name: str) -> Any:

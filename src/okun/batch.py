@@ -1,6 +1,6 @@
 """Many tasks, in this process or on any `concurrent.futures` executor, with the same results."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from functools import cache, partial
@@ -71,7 +71,7 @@ def each(
     return [results[place] for place in range(len(items))]
 
 
-def _attempt(fit: Callable[[str], R], group: str) -> R | OkunError:
+def _attempt(fit: Callable[[T], R], group: T) -> R | OkunError:
     try:
         return fit(group)
     except OkunError as error:
@@ -79,11 +79,10 @@ def _attempt(fit: Callable[[str], R], group: str) -> R | OkunError:
 
 
 def run(
-    fit: Callable[[str], R], groups: Iterable[str], executor: Executor | None = None, progress: Progress | None = None
+    fit: Callable[[T], R], groups: Mapping[str, T], executor: Executor | None = None, progress: Progress | None = None
 ) -> Batch[R]:
     """A fit for each group, of which any may fail without stopping the rest."""
-    groups = list(groups)
-    outcomes = dict(zip(groups, each(partial(_attempt, fit), groups, executor, progress), strict=True))
+    outcomes = dict(zip(groups, each(partial(_attempt, fit), groups.values(), executor, progress), strict=True))
     return Batch(
         {group: outcome for group, outcome in outcomes.items() if not isinstance(outcome, OkunError)},
         {group: str(outcome) for group, outcome in outcomes.items() if isinstance(outcome, OkunError)},

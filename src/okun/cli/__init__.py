@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 from okun._version import __version__
-from okun.cli import demo, filter, gap, model, read, replicate, uc
+from okun.cli import demo, filter, gap, model, read, replicate, tfp, uc
 from okun.errors import OkunError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("gap")(gap.command)
 app.command("filter")(filter.command)
 app.command("uc")(uc.command)
+app.command("tfp")(tfp.command)
 app.command("model")(model.command)
 app.command("read")(read.command)
 app.command("demo")(demo.command)

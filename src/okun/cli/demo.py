@@ -30,8 +30,15 @@ def _uc(seed: int) -> "Result":
     return compare(us_macro(), gdp=US_ROLES["gdp"], seed=seed)
 
 
+def _tfp(seed: int) -> "Result":
+    from okun import tfp
+
+    data = tfp.Model().simulate(60, seed=seed).assign(industry="a simulated industry")
+    return tfp.compare(data, seed=seed)
+
+
 _US = "the US data that statsmodels ships, 1959 to 2009"
-_DEMOS = {"gap": (_gap, _US), "filter": (_filter, _US), "uc": (_uc, _US)}
+_DEMOS = {"gap": (_gap, _US), "filter": (_filter, _US), "uc": (_uc, _US), "tfp": (_tfp, "simulated data")}
 
 
 def command(

@@ -27,7 +27,7 @@ def command(data: o.Data, start: o.Start = None, end: o.End = None, where: o.Whe
     def read(group: str) -> pd.DataFrame:
         return reader.between(reader.tidy(sheets, chosen | ({by: group} if by else {})), start, end)
 
-    frames = batch.run(read, reader.groups(sheets, by, chosen) if by else [""])
+    frames = batch.run(read, {group: group for group in (reader.groups(sheets, by, chosen) if by else [""])})
     if not frames.results:
         raise DataError(next(iter(frames.failures.values())))
     lines = [f"{sheet.path}: {sheet.description}." for sheet in sheets]

@@ -94,3 +94,37 @@ def grant_chan(
         destination.deliver(result, sheets)
     if result.mismatches:
         raise typer.Exit(1)
+
+
+@app.command()
+def hobijn(
+    context: typer.Context,
+    data: o.Data,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    no_report: o.NoReport = False,
+    xlsx: o.Xlsx = False,
+    figures: o.Figures = None,
+) -> None:
+    """Tables 2-3 and Figures 1-3 of Hobijn, de Boer and Lesuis.
+
+    Needs the NBER-CES Manufacturing Industry Database by SIC, from 1958 to 1994 at least.
+
+    \b
+    Example:
+      okun replicate hobijn sic5811.csv --out results
+    """
+    from okun.cli import runner
+    from okun.cli.progress import bar
+    from okun.data import reader
+    from okun.data.files import read_sheet
+    from okun.replication.hobijn import replicate
+
+    destination = runner.Destination(context, out, no_report, xlsx, figures)
+    sheets = [read_sheet(path) for path in data]
+    with runner.announcing_compilation():
+        with bar("Industries") as progress:
+            result = replicate(reader.panel(sheets, {}, ["sic"]), None, progress)
+        destination.deliver(result, sheets)
+    if result.mismatches:
+        raise typer.Exit(1)

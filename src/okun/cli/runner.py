@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -93,24 +94,26 @@ def estimate(
     recessions: str | None,
     destination: Destination,
     tasks: str = "",
+    labels: Sequence[str] | None = None,
 ) -> None:
-    """`fit` takes a dated frame. If it runs many `tasks` of its own, it also takes `progress`."""
+    """`fit` takes a dated frame, or a panel if `labels` names its identifiers. With `tasks`, also `progress`."""
     sheets, chosen = [read_sheet(path) for path in data], pairs(where, "--where")
-    if by is None:
-        frame = reader.tidy(sheets, chosen)
+    read = partial(reader.tidy, sheets) if labels is None else partial(reader.panel, sheets, labels=labels)
+    if by is None and labels is None:
+        frame = read(chosen)
         shaded = recessions_in(recessions, frame)
-        with announcing_compilation():
-            with bar(tasks) as progress:
-                result = fit(frame, progress=progress) if tasks else fit(frame)
-            destination.deliver(result, sheets, shaded)
-        return
-    if recessions is not None and any(recessions in sheet.cells for sheet in sheets):
-        raise OutputError("With --by, one set of recessions shades every group. Give it as spans of dates.")
-    shaded = recessions_in(recessions, pd.DataFrame({by: [0.0]}))
+    elif recessions is not None and any(recessions in sheet.cells for sheet in sheets):
+        raise OutputError("In a panel, one set of recessions shades every group. Give it as spans of dates.")
+    else:
+        shaded = recessions_in(recessions, pd.DataFrame({"": [0.0]}))
     with announcing_compilation():
-        with bar(by) as progress:
-            groups = reader.groups(sheets, by, chosen)
-            fits = batch.run(lambda group: fit(reader.tidy(sheets, chosen | {by: group})), groups, None, progress)
-        destination.deliver(GroupedResult(by, fits), sheets, shaded)
-    if fits.failures:
+        with bar(by or tasks) as progress:
+            if by is None:
+                frame = read(chosen)
+                result = fit(frame, progress=progress) if tasks else fit(frame)
+            else:
+                groups = {group: chosen | {by: group} for group in reader.groups(sheets, by, chosen)}
+                result = GroupedResult(by, batch.run(lambda rows: fit(read(rows)), groups, None, progress))
+        destination.deliver(result, sheets, shaded)
+    if "failures" in result.tables:
         raise typer.Exit(3)

@@ -1,6 +1,7 @@
 """`okun.read`: files to a table of numbers on consecutive dates."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,23 @@ def read(
     if not paths:
         raise DataError("No file was named. Give at least one.")
     return between(tidy([read_sheet(path) for path in paths], where or {}), start, end)
+
+
+def read_panel(
+    *paths: str | Path, where: Mapping[str, object] | None = None, labels: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Read a table of firms or industries, a row for each unit and date. The columns `labels` stay text."""
+    return panel([read_sheet(path) for path in paths], where or {}, labels)
+
+
+def panel(sheets: Sequence[Sheet], where: Mapping[str, object], labels: Sequence[str]) -> pd.DataFrame:
+    _require(sheets, list(where))
+    frame = pd.concat([_matching(sheet, where) for sheet in sheets], ignore_index=True)
+    for name in frame.columns:
+        if name.casefold() not in [label.casefold() for label in labels]:
+            with suppress(ValueError):
+                frame[name] = frame[name].mask(frame[name].isin(MISSING)).astype(float)
+    return frame
 
 
 def between(frame: pd.DataFrame, start: object, end: object) -> pd.DataFrame:

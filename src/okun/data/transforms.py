@@ -98,8 +98,12 @@ def transform(
     rows: slice,
     parameters: Mapping[str, float] | None = None,
     aliases: Mapping[str, str] | None = None,
+    strict: bool = True,
 ) -> Floats:
-    """A column, or an expression in columns, on `rows`. Lags may reach back before the first of them."""
+    """A column, or an expression in columns, on `rows`. Lags may reach back before the first of them.
+
+    An undefined value is an error, or if not `strict` is missing.
+    """
     aliases = aliases or {}
     if expression in aliases or table.has(expression):
         return table.column(aliases.get(expression, expression))[rows]
@@ -108,7 +112,7 @@ def transform(
     start, stop, _ = rows.indices(len(table))
     if isinstance(value, float):
         return np.full(stop - start, value)
-    if faults := sorted({fault for row, fault in value.faults.items() if start <= row < stop}):
+    if faults := sorted({fault for row, fault in value.faults.items() if strict and start <= row < stop}):
         others = f" The same holds on {count(len(faults) - 1, 'later date')}." if faults[1:] else ""
         raise DataError(
             f"{faults[0].message}{others} Correct the value, or leave the cell empty to treat it as missing."

@@ -16,7 +16,7 @@ from okun.output.contents import Contents, Story
 from okun.output.drawing import draw, render
 from okun.output.settings import flatten
 
-_MAX_ROWS = 400
+_MAX_ROWS, _OVERVIEW_ROWS = 400, 40
 
 
 @cache
@@ -39,12 +39,12 @@ def _svg(figure: Figure, name: str) -> Markup:
     return Markup(svg.replace("<svg", f'<svg role="img" aria-label="{escape(figure.get_suptitle())}"', 1))
 
 
-def _table(frame: pd.DataFrame, decimals: int) -> dict[str, Any]:
+def _table(frame: pd.DataFrame, decimals: int, most: int = _MAX_ROWS) -> dict[str, Any]:
     """A long table keeps its latest dates, or failing dates its first rows."""
     shown = frame
-    if len(frame) > _MAX_ROWS:
+    if len(frame) > most:
         latest = "date" in frame and frame["date"].dtype != object
-        shown = frame.sort_values("date", kind="stable").tail(_MAX_ROWS) if latest else frame.head(_MAX_ROWS)
+        shown = frame.sort_values("date", kind="stable").tail(most) if latest else frame.head(most)
     return {
         "header": [str(name) for name in frame.columns],
         "numeric": [text.is_numeric(column) for _, column in frame.items()],
@@ -59,7 +59,7 @@ def page(contents: Contents, figures: Mapping[str, Figure]) -> str:
         .get_template("report.html")
         .render(
             story=contents.story,
-            overview=_table(contents.story.overview, 2),
+            overview=_table(contents.story.overview, 2, _OVERVIEW_ROWS),
             charts=[_svg(figure, name) for name, figure in figures.items()],
             notes=contents.notes,
             tables=[(name, contents.tables.caption(name), _table(t, 3)) for name, t in contents.tables.items()],
@@ -75,5 +75,10 @@ def card(story: Story, notes: Sequence[str]) -> str:
     return (
         _templates()
         .get_template("card.html")
-        .render(story=story, overview=_table(story.overview, 2), chart=_svg(draw(chart()), name), notes=notes)
+        .render(
+            story=story,
+            overview=_table(story.overview, 2, _OVERVIEW_ROWS),
+            chart=_svg(draw(chart()), name),
+            notes=notes,
+        )
     )

@@ -95,7 +95,7 @@ class Result(result.Result):
         if replication.quoted:
             finding += f", as do {_tally(replication.quoted, 'match')} of {len(replication.quoted)} figures in its text"
         if errata := _tally(self._all, "erratum"):
-            finding += f"; {count(errata, 'difference')} can be traced to the paper"
+            finding += f"; {count(errata, 'difference has', 'differences have')} a known reason"
         if self.mismatches:
             finding += f"; {count(len(self.mismatches), 'mismatch', 'mismatches')} cannot be explained"
         return Story(
