@@ -7,7 +7,7 @@ from okun._version import __version__
 from okun.errors import DataError, ModelError, OkunError, OutputError
 
 if TYPE_CHECKING:
-    from okun import filters, tfp, uc
+    from okun import clustering, filters, firms, tfp, uc
     from okun.data.reader import read, read_panel
     from okun.output.folder import load
     from okun.potential.estimate import gap
@@ -18,7 +18,9 @@ __all__ = [
     "OkunError",
     "OutputError",
     "__version__",
+    "clustering",
     "filters",
+    "firms",
     "gap",
     "load",
     "read",
@@ -28,7 +30,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `okun --help` does not wait for pandas and numba.
-_METHODS = ("filters", "tfp", "uc")
+_METHODS = ("clustering", "filters", "firms", "tfp", "uc")
 _FUNCTIONS = {
     "gap": "okun.potential.estimate",
     "load": "okun.output.folder",

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from okun._version import __version__
-from okun.cli import demo, filter, gap, model, read, replicate, tfp, uc
+from okun.cli import compustat, demo, filter, firms, gap, model, read, replicate, tfp, uc
 from okun.errors import OkunError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -16,6 +16,8 @@ app.command("gap")(gap.command)
 app.command("filter")(filter.command)
 app.command("uc")(uc.command)
 app.command("tfp")(tfp.command)
+app.command("firms")(firms.command)
+app.command("compustat")(compustat.command)
 app.command("model")(model.command)
 app.command("read")(read.command)
 app.command("demo")(demo.command)

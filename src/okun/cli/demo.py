@@ -37,8 +37,23 @@ def _tfp(seed: int) -> "Result":
     return tfp.compare(data, seed=seed)
 
 
+def _firms(seed: int) -> "Result":
+    from okun import firms
+
+    data = firms.Model.simulate(seed=seed)
+    return firms.Model("equal").fit(
+        data, unit="firm", time="year", output="y", variable="v", share="share", logs=True, seed=seed
+    )
+
+
 _US = "the US data that statsmodels ships, 1959 to 2009"
-_DEMOS = {"gap": (_gap, _US), "filter": (_filter, _US), "uc": (_uc, _US), "tfp": (_tfp, "simulated data")}
+_DEMOS = {
+    "gap": (_gap, _US),
+    "filter": (_filter, _US),
+    "uc": (_uc, _US),
+    "tfp": (_tfp, "simulated data"),
+    "firms": (_firms, "simulated data, whose true markup is 1.5"),
+}
 
 
 def command(

@@ -1,3 +1,5 @@
+from typing import Annotated
+
 import typer
 
 from okun.cli import options as o
@@ -128,3 +130,36 @@ def hobijn(
         destination.deliver(result, sheets)
     if result.mismatches:
         raise typer.Exit(1)
+
+
+@app.command()
+def cheng(
+    context: typer.Context,
+    samples: Annotated[int, typer.Option(metavar="N", help="For each design and T. The paper takes 300.")] = 5,
+    designs: Annotated[list[int] | None, typer.Option("--design", metavar="N", help="1, 2 or 3. Repeatable.")] = None,
+    periods: Annotated[
+        list[int] | None, typer.Option(metavar="T", help="Repeatable. By default 4, 6, and so on to 20.")
+    ] = None,
+    seed: o.Seed = 0,
+    out: o.Out = None,
+    no_report: o.NoReport = False,
+    xlsx: o.Xlsx = False,
+    figures: o.Figures = None,
+) -> None:
+    """The Monte Carlo study of Cheng, Schorfheide and Shao (2023), as published and by okun's default.
+
+    It needs no data, and takes a minute or two.
+
+    \b
+    Example:
+      okun replicate cheng --design 1 --samples 30 --out results
+    """
+    from okun.cli import runner
+    from okun.cli.progress import bar
+    from okun.replication.cheng import replicate
+
+    destination = runner.Destination(context, out, no_report, xlsx, figures)
+    with runner.announcing_compilation():
+        with bar("Samples") as progress:
+            result = replicate(samples, designs or (), periods or (), seed, None, progress)
+        destination.deliver(result)

@@ -1,11 +1,14 @@
 """Tables of firms or industries, whose rows are a unit and a date."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from okun.data import dates as calendar
 from okun.errors import DataError, count, suggest
+from okun.numerics.arrays import Floats, Ints
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -47,3 +50,111 @@ def labels(frame: pd.DataFrame, column: Any) -> pd.Categorical:
     texts, merged = np.unique(texts, return_inverse=True)
     order = np.argsort(np.where(np.strings.isdigit(texts), np.strings.str_len(texts), 10**6), kind="stable")
     return pd.Categorical.from_codes(np.argsort(order)[merged][codes], pd.Index(texts[order].tolist()))
+
+
+def _units(frame: pd.DataFrame, column: Any) -> tuple[Ints, pd.Index]:
+    """Each row's unit, numbered in an order that does not depend on the rows'. Numbers stay numbers."""
+    if frame[column].dtype.kind not in "iuf" or frame[column].hasnans:
+        found = labels(frame, column)
+        return np.asarray(found.codes, dtype=np.int64), found.categories
+    codes, distinct = pd.factorize(frame[column], sort=True)
+    return codes, distinct.astype(np.int64) if (np.asarray(distinct) % 1 == 0).all() else distinct
+
+
+def _times(frame: pd.DataFrame, column: Any) -> tuple[Ints, Any]:
+    """Each row's count of periods, and their frequency; None for plain whole numbers."""
+    codes, distinct = pd.factorize(frame[column])
+    if (codes < 0).any():
+        raise DataError(
+            f"{column} is empty in {count(int((codes < 0).sum()), 'row')}. Fill it in, or remove those rows."
+        )
+    if isinstance(distinct, pd.PeriodIndex):
+        return distinct.asi8[codes], distinct.freq
+    numbers = np.asarray(pd.to_numeric(distinct, errors="coerce"), np.float64) if distinct.dtype.kind != "M" else None
+    if numbers is not None and (numbers % 1 == 0).all() and np.abs(numbers).max() < 1e9:
+        return numbers.astype(np.int64)[codes], None
+    periods = calendar.to_periods(distinct, f"The column {column}")
+    return periods.asi8[codes], periods.freq
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A frame's rows, by unit and then by time."""
+
+    frame: pd.DataFrame
+    order: Ints  # each row's place in the frame
+    units: Ints  # each row's place in `names`
+    names: pd.Index
+    times: Ints
+    frequency: Any
+
+    @classmethod
+    def of(cls, data: Any, unit: str, time: str, start: object = None, end: object = None) -> "Panel":
+        frame = as_frame(data)
+        units, names = _units(frame, find_column(frame, unit))
+        times, frequency = _times(frame, find_column(frame, time))
+        keys = units * (np.ptp(times) + 1) + (times - times.min())
+        order = np.argsort(keys, kind="stable")
+        whole = cls(frame, order, units[order], names, times[order], frequency)
+        if len(repeats := np.flatnonzero(np.diff(keys[order]) == 0)):
+            others = f", and so do {len(repeats) - 1:,} more" if len(repeats) > 1 else ""
+            raise DataError(
+                f"{whole.place(repeats[0])} appears twice{others}. Keep one row for each unit and date, or tell the "
+                "rows apart with --where or --by."
+            )
+        return whole if start is None and end is None else whole._between(start, end)
+
+    def _between(self, start: object, end: object) -> "Panel":
+        first, ends = self.times.min(), [-np.inf, np.inf]
+        for side, date in enumerate((start, end)):
+            if date is not None and self.frequency is not None:
+                ends[side] = first + calendar.position(date, self.dates(np.array([first])), last=bool(side))
+            elif date is not None:
+                ends[side] = float(pd.to_numeric(date, errors="coerce"))
+        kept = (self.times >= ends[0]) & (self.times <= ends[1])
+        if not kept.any():
+            span = self.dates(np.array([first, self.times.max()]))
+            raise DataError(f"No row lies between the start and the end. The data run from {span[0]} to {span[1]}.")
+        present, units = np.unique(self.units[kept], return_inverse=True)
+        return Panel(self.frame, self.order[kept], units, self.names[present], self.times[kept], self.frequency)
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    def dates(self, times: Ints) -> pd.Index:
+        return pd.Index(times) if self.frequency is None else pd.PeriodIndex.from_ordinals(times, freq=self.frequency)
+
+    def place(self, row: Any) -> str:
+        return f"Unit {self.names[self.units[row]]} in {self.dates(self.times[[row]])[0]}"
+
+    def column(self, name: str) -> Floats:
+        given = self.frame[find_column(self.frame, name)]
+        numbers = given if given.dtype.kind in "fiub" else pd.to_numeric(given.astype(object), errors="coerce")
+        values = np.asarray(numbers.to_numpy(dtype=np.float64, na_value=np.nan)[self.order])
+        if (wrong := ~np.isfinite(values) & given.notna().to_numpy()[self.order]).any():
+            row = wrong.argmax()
+            raise DataError(
+                f"{self.place(row)}: {name} holds {str(given.iloc[self.order[row]])[:40]!r}, which is not a finite "
+                "number. Correct it, or leave the cell empty to treat it as missing."
+            )
+        return values
+
+    def attribute(self, name: str) -> Ints:
+        """Each unit's one value of a column, as its rank among the column's values."""
+        given = self.frame[find_column(self.frame, name)]
+        numbers = pd.to_numeric(given, errors="coerce")
+        codes = _units((given if numbers.hasnans else numbers).to_frame(name), name)[0][self.order]
+        found = np.zeros(len(self.names), np.int64)
+        found[self.units] = codes
+        if (changed := found[self.units] != codes).any():
+            raise DataError(f"{self.place(changed.argmax())} has another {name} than later. Give each unit one.")
+        return found
+
+    def earlier(self, lag: int) -> Ints:
+        """The row of the same unit `lag` periods before, by the calendar; -1 where there is none."""
+        found = np.full(len(self), -1)
+        for back in range(1, min(lag, len(self) - 1) + 1):
+            match = (self.units[back:] == self.units[:-back]) & (self.times[back:] - self.times[:-back] == lag)
+            rows = np.flatnonzero(match)
+            found[rows + back] = rows
+        return found

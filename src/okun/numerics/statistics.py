@@ -5,6 +5,7 @@ import numpy as np
 from okun.numerics.arrays import Bools, Floats
 
 Z90 = 1.6448536269514722  # a 90% normal band is this many standard errors each way
+Z95 = 1.959963984540054
 
 
 def correlation(a: Floats, b: Floats) -> float:

@@ -37,9 +37,11 @@ class Stack:
 
 @dataclass(frozen=True)
 class Bars:
-    """A horizontal bar for each label on the panel's axis."""
+    """A horizontal bar for each label on the panel's axis, perhaps with an interval."""
 
     values: Floats
+    low: Floats | None = None
+    high: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ class Story:
     overview: pd.DataFrame
     method: str
     charts: Mapping[str, Callable[[], Chart]]
+    decimals: int = 2  # in the overview
 
 
 @dataclass(frozen=True)

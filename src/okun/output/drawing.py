@@ -133,7 +133,10 @@ def _draw_panel(axes: Axes, panel: Panel, recessions: Sequence[Span], columns: i
     axes.set_title(_short(panel.title, 90 // columns), loc="left", fontsize=10)
     if isinstance(panel.marks[0], Bars):
         labels = [_short(str(label), 40) for label in panel.axis]
-        axes.barh(np.arange(len(labels)), panel.marks[0].values, color=_MAIN, height=0.65, tick_label=labels)
+        bars, places = panel.marks[0], np.arange(len(labels))
+        axes.barh(places, bars.values, color=_MAIN if bars.low is None else _FILLS[0], height=0.65, tick_label=labels)
+        if bars.low is not None and bars.high is not None:
+            axes.hlines(places, bars.low, bars.high, color=_INK, linewidth=1.5)
         axes.set(xlabel=panel.unit, ylim=(len(labels) - 0.5, -0.5))
         axes.grid(axis="x")
         return {}
@@ -146,8 +149,9 @@ def _draw_panel(axes: Axes, panel: Panel, recessions: Sequence[Span], columns: i
     axes.margins(x=0.01)
     if panel.zero:
         axes.axhline(0, color=_MUTED, linewidth=0.8, zorder=1.5)
-    if dated:
+    if dated or panel.axis.dtype.kind == "i":
         axes.xaxis.set_major_locator(MaxNLocator(12 // columns + 1, integer=True, steps=[1, 2, 5, 10]))
+    if dated or (panel.axis.dtype.kind == "i" and x.min() > 1000):  # whole numbers of that size are years
         axes.xaxis.set_major_formatter(FuncFormatter(_date_label))
         axes.set_xlim(axes.get_xlim())
         for first, last in recessions:

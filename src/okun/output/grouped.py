@@ -16,6 +16,26 @@ from okun.output.contents import LazyTable, Story
 from okun.output.result import Result
 
 
+def stack(by: str, frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The groups' tables, one under another, with the group's name first."""
+    stacked = pd.concat(frames.values(), ignore_index=True)
+    while by in stacked.columns:
+        by += "_group"
+    stacked.insert(0, by, [group for group, frame in frames.items() for _ in range(len(frame))])
+    return stacked
+
+
+def merged_notes(notes: Mapping[str, Sequence[str]], failures: Mapping[str, str]) -> list[str]:
+    """Each note once, after the groups that it concerns unless that is all of them."""
+    holders = defaultdict(list)
+    for group, reason in failures.items():
+        holders[f"Not fitted. {reason}"].append(group)
+    for group, own in notes.items():
+        for note in dict.fromkeys(own):
+            holders[note].append(group)
+    return [note if groups == list(notes) else f"{listing(groups)}: {note}" for note, groups in holders.items()]
+
+
 class GroupedResult(Result):
     """Every table gains the column `by`. Groups that failed are listed in the table `failures`."""
 
@@ -33,16 +53,8 @@ class GroupedResult(Result):
     def _first(self) -> Result:
         return next(iter(self._results.values()))
 
-    def _stack(self, frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-        stacked = pd.concat(frames.values(), ignore_index=True)
-        name = self._by
-        while name in stacked.columns:
-            name += "_group"
-        stacked.insert(0, name, [group for group, frame in frames.items() for _ in range(len(frame))])
-        return stacked
-
     def _table(self, name: str) -> pd.DataFrame:
-        return self._stack({g: r.tables[name] for g, r in self._results.items() if name in r.tables})
+        return stack(self._by, {g: r.tables[name] for g, r in self._results.items() if name in r.tables})
 
     def _list_tables(self) -> Mapping[str, LazyTable]:
         tables = {
@@ -52,18 +64,11 @@ class GroupedResult(Result):
         }
         if self._failures:
             reasons = {group: pd.DataFrame({"reason": [why]}) for group, why in self._failures.items()}
-            tables["failures"] = LazyTable("The groups that could not be fitted.", partial(self._stack, reasons))
+            tables["failures"] = LazyTable("The groups that could not be fitted.", partial(stack, self._by, reasons))
         return tables
 
     def _list_notes(self) -> Sequence[str]:
-        holders = defaultdict(list)
-        for group, reason in self._failures.items():
-            holders[f"Not fitted. {reason}"].append(group)
-        for group, result in self._results.items():
-            for note in result.notes:
-                holders[note].append(group)
-        everyone = list(self._results)
-        return [n if groups == everyone else f"{listing(groups)}: {n}" for n, groups in holders.items()]
+        return merged_notes({group: result.notes for group, result in self._results.items()}, self._failures)
 
     def _list_settings(self) -> dict[str, Any]:
         each = {group: result.settings for group, result in self._results.items()}
@@ -87,7 +92,7 @@ class GroupedResult(Result):
         return Story(
             title=f"{self._first._story.title}, by {self._by}",
             finding=f"Fitted {count(len(self._results), 'group')}{failed}.",
-            overview=self._stack({group: r._story.overview.head(1) for group, r in self._results.items()}),
+            overview=stack(self._by, {group: r._story.overview.head(1) for group, r in self._results.items()}),
             method="Each group is fitted on its own data alone.",
             charts={self._first.charts[0]: self._chart},
         )

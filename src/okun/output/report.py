@@ -59,7 +59,7 @@ def page(contents: Contents, figures: Mapping[str, Figure]) -> str:
         .get_template("report.html")
         .render(
             story=contents.story,
-            overview=_table(contents.story.overview, 2, _OVERVIEW_ROWS),
+            overview=_table(contents.story.overview, contents.story.decimals, _OVERVIEW_ROWS),
             charts=[_svg(figure, name) for name, figure in figures.items()],
             notes=contents.notes,
             tables=[(name, contents.tables.caption(name), _table(t, 3)) for name, t in contents.tables.items()],
@@ -77,7 +77,7 @@ def card(story: Story, notes: Sequence[str]) -> str:
         .get_template("card.html")
         .render(
             story=story,
-            overview=_table(story.overview, 2, _OVERVIEW_ROWS),
+            overview=_table(story.overview, story.decimals, _OVERVIEW_ROWS),
             chart=_svg(draw(chart()), name),
             notes=notes,
         )

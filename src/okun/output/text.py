@@ -42,10 +42,10 @@ def is_numeric(column: pd.Series) -> bool:
     return column.dtype.kind in "fiu"
 
 
-def table(frame: pd.DataFrame) -> str:
+def table(frame: pd.DataFrame, decimals: int = 2) -> str:
     columns = []
     for name, column in frame.head(_MAX_ROWS).items():
-        cells = [str(name), *column_cells(column, 2)]
+        cells = [str(name), *column_cells(column, decimals)]
         width = max(map(len, cells))
         columns.append([c.rjust(width) if is_numeric(column) else c.ljust(width) for c in cells])
     lines = ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]
@@ -67,7 +67,7 @@ def paragraph(text: str, bullet: str = "") -> str:
 
 
 def summary(story: Story, notes: Sequence[str]) -> str:
-    parts = [story.title, paragraph(story.finding), table(story.overview), paragraph(story.method)]
+    parts = [story.title, paragraph(story.finding), table(story.overview, story.decimals), paragraph(story.method)]
     if notes:
         parts.append("Notes\n" + "\n".join(paragraph(note, "  - ") for note in notes))
     return printable("\n\n".join(part for part in parts if part))
