@@ -8,8 +8,9 @@ from okun.errors import DataError, ModelError, OkunError, OutputError
 
 if TYPE_CHECKING:
     from okun import clustering, filters, firms, tfp, uc
-    from okun.data.reader import read, read_panel
+    from okun.data.reading.reader import read, read_panel
     from okun.output.folder import load
+    from okun.output.grouped import fit_groups
     from okun.potential.estimate import gap
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "clustering",
     "filters",
     "firms",
+    "fit_groups",
     "gap",
     "load",
     "read",
@@ -32,10 +34,11 @@ __all__ = [
 # Loaded on first use, so that `okun --help` does not wait for pandas and numba.
 _METHODS = ("clustering", "filters", "firms", "tfp", "uc")
 _FUNCTIONS = {
+    "fit_groups": "okun.output.grouped",
     "gap": "okun.potential.estimate",
     "load": "okun.output.folder",
-    "read": "okun.data.reader",
-    "read_panel": "okun.data.reader",
+    "read": "okun.data.reading.reader",
+    "read_panel": "okun.data.reading.reader",
 }
 
 

@@ -48,7 +48,7 @@ def test_expressions_in_columns(text, values):
         ("log(x)", "x is 0 in 2003"),
         ("1 / x", "undefined in 2003"),
         ("x(+1)", "cannot take a lead"),
-        ("log(X)", r"Did you mean x\?"),
+        ("log(xx)", r"Did you mean x\?"),
     ],
 )
 def test_undefined_cells_are_named(text, message):

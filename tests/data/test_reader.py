@@ -75,7 +75,7 @@ def test_files_are_joined_on_their_dates(tmp_path):
         ("date,x\n2000,1\n2000,2\n", {}, "Keep one row"),
         ("date,x\n2000,1\n2001,1.2.3\n", {}, "x holds '1.2.3' in 2001"),
         ("date,x\n2000,1\n2001Q1,2\n", {}, "mixes kinds of date"),
-        ("date,x\n2000,1\nsoon,2\n", {}, "'soon', which is not a date"),
+        ("date,x\n2000,1\nsoon,2\n2002,3\n", {}, "'soon', which is not a date"),
         ("date,x\n2000-01-03,1\n2000-01-04,2\n", {}, "several dates in one month"),
         ("date,x,x\n2000,1,2\n", {}, "several columns named"),
         ("date,x\n2000,1,2\n", {}, "Row 2 .* has 3 cells"),

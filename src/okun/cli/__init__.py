@@ -8,19 +8,13 @@ from typing import Annotated
 import typer
 
 from okun._version import __version__
-from okun.cli import compustat, demo, filter, firms, gap, model, read, replicate, tfp, uc
+from okun.cli import compustat, demo, filter, firms, gap, model, read, replicate, rerun, tfp, uc
+from okun.cli.bundles import Invocation, expanded
 from okun.errors import OkunError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command("gap")(gap.command)
-app.command("filter")(filter.command)
-app.command("uc")(uc.command)
-app.command("tfp")(tfp.command)
-app.command("firms")(firms.command)
-app.command("compustat")(compustat.command)
-app.command("model")(model.command)
-app.command("read")(read.command)
-app.command("demo")(demo.command)
+for module in (gap, filter, uc, tfp, firms, read, compustat, model, demo, rerun):
+    app.command(module.__name__.rpartition(".")[2])(expanded(module.command))
 app.add_typer(replicate.app, name="replicate")
 
 
@@ -50,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")  # a legacy console must not crash on a column's name
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        app(arguments, prog_name="okun", obj=arguments)
+        app(arguments, prog_name="okun", obj=Invocation(arguments))
     except OkunError as error:
         from okun.output.text import printable
 

@@ -3,11 +3,11 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from okun.cli import options as o
+from okun.cli.bundles import Reading
 
 
 def command(
-    data: o.Data,
+    reading: Reading,
     deflators: Annotated[
         str | None, Option(metavar="FILE", help="Years with def_gdp and def_inv, unless the data have those columns.")
     ] = None,
@@ -15,7 +15,6 @@ def command(
     nominal_first_capital: Annotated[
         bool, Option("--nominal-first-capital", help="Do not deflate a firm's first capital stock, as in the paper.")
     ] = False,
-    where: o.Where = None,
 ) -> None:
     """Prepare Compustat's annual fundamentals for okun firms, and print them as CSV.
 
@@ -28,7 +27,7 @@ def command(
     import okun
     from okun.output import csvfile, text
 
-    panel = okun.read_panel(*data, where=o.pairs(where, "--where"), labels=["gvkey", "conm", "naics"])
+    panel = reading.open(["gvkey", "conm", "naics"]).panel()
     prices = okun.read(deflators) if deflators else None
     prepared = okun.firms.from_compustat(
         panel, prices, variable=variable, deflate_first_capital=not nominal_first_capital

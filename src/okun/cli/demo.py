@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from okun.cli import options as o
+from okun.cli.bundles import Running
 from okun.errors import OkunError, suggest
 
 if TYPE_CHECKING:
@@ -57,13 +57,8 @@ _DEMOS = {
 
 
 def command(
-    context: typer.Context,
+    running: Running,
     method: Annotated[str, typer.Argument(metavar="[METHOD]", help=f"One of {', '.join(_DEMOS)}.")] = "gap",
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
 ) -> None:
     """Try a method on data that come with the installation.
 
@@ -76,8 +71,7 @@ def command(
     from okun.cli import runner
     from okun.data.examples import US_RECESSIONS
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
     run, source = _DEMOS[method]
     typer.echo(f"okun {method}, on {source}.\n")
-    with runner.announcing_compilation():
-        destination.deliver(run(seed), recessions=US_RECESSIONS if source == _US else None)
+    recessions = US_RECESSIONS if source == _US else None
+    runner.execute(running, lambda workers, progress: run(running.seed), recessions=recessions)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from okun.cli import options as o
+from okun.cli.bundles import Running, SeriesReading
 from okun.errors import ModelError, suggest
 
 if TYPE_CHECKING:
@@ -17,8 +18,8 @@ _ORDERS = {"hp": 2, "lucas": 1}
 
 
 def command(
-    context: typer.Context,
-    data: o.Data,
+    reading: SeriesReading,
+    running: Running,
     model: Annotated[str, typer.Option("--model", metavar="FILE|NAME", help="A model file, or hp, lucas or vitek.")],
     series: Annotated[
         list[str] | None,
@@ -41,13 +42,7 @@ def command(
     as_published: o.AsPublished = False,
     start: o.Start = None,
     end: o.End = None,
-    where: o.Where = None,
     by: o.By = None,
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
     recessions: o.Recessions = None,
 ) -> None:
     """Split series into trends and gaps, alone or tied by equations.
@@ -61,10 +56,12 @@ def command(
       okun filter us.csv --model vitek --vary alpha=0.65,0.95 --out results
     """
     from okun.cli import runner
+    from okun.data.dates import FREQUENCIES
+    from okun.data.reading.files import File
     from okun.filters import Model
-    from okun.filters.modelfile import PRESETS
+    from okun.filters.modelfile import PRESETS, file_text
+    from okun.output.staging import sha256
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
     columns, changes = o.roles(gdp, unemployment, prices, rate), o.pairs(values, "--set")
     trials = {name: listed.split(",") for name, listed in o.pairs(vary, "--vary").items()}
     options: dict[str, Any] = {
@@ -72,9 +69,10 @@ def command(
         "end": end,
         "as_published": as_published,
         "sensitivity": trials or None,
-        "seed": seed,
+        "seed": running.seed,
     }
     fit: Any
+    finest, others = 12, []
     if model in _ORDERS:
         if changes:
             raise ModelError(f"--set is for model files. With {model}, give --smoothing or --cutoff.")
@@ -86,7 +84,9 @@ def command(
     else:
         stated = Model.preset(model) if model in PRESETS else Model.from_toml(model)
         fit = partial(stated.with_values(changes).fit, columns=columns, **options)
-    runner.estimate(fit, data, where, by, recessions, destination)
+        finest = next((number for number, name in FREQUENCIES.items() if name == stated.frequency), 12)
+        others = [] if model in PRESETS else [File(model, sha256(file_text(model).encode()), [])]
+    runner.estimate(fit, reading, running, by, recessions, finest=finest, others=others)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 from typing import Annotated
 
-import typer
 from typer import Option
 
 from okun.cli import options as o
+from okun.cli.bundles import Reading, Running
 
 
 def command(
-    context: typer.Context,
-    data: o.Data,
+    reading: Reading,
+    running: Running,
     unit: Annotated[str, Option(metavar="COLUMN", help="The firms' identifiers.")],
     time: Annotated[str, Option(metavar="COLUMN", help="The years, or other dates.")],
     output: Annotated[str, Option(metavar="COLUMN", help="Real output.")],
@@ -53,13 +53,7 @@ def command(
     as_published: o.AsPublished = False,
     start: o.Start = None,
     end: o.End = None,
-    where: o.Where = None,
     by: o.By = None,
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
     recessions: o.Recessions = None,
 ) -> None:
     """Estimate firms' production functions and markups, with groups of like firms.
@@ -74,7 +68,6 @@ def command(
     from okun import firms
     from okun.cli import runner
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
     model = firms.Model(
         groups,
         function=function,
@@ -100,7 +93,7 @@ def command(
         bootstrap=bootstrap,
         near=near,
         as_published=as_published,
-        seed=seed,
+        seed=running.seed,
     )
     labels = [unit, *model.known.values(), *([by] if by else [])]
-    runner.estimate(fit, data, where, None, recessions, destination, tasks="Sectors", labels=labels)
+    runner.estimate(fit, reading, running, None, recessions, tasks="Sectors", labels=labels)

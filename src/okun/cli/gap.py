@@ -1,11 +1,10 @@
-import typer
-
 from okun.cli import options as o
+from okun.cli.bundles import Running, SeriesReading
 
 
 def command(
-    context: typer.Context,
-    data: o.Data,
+    reading: SeriesReading,
+    running: Running,
     gdp: o.RequiredGdp,
     unemployment: o.Unemployment = None,
     prices: o.Prices = None,
@@ -13,13 +12,7 @@ def command(
     exclude: o.Exclude = None,
     start: o.Start = None,
     end: o.End = None,
-    where: o.Where = None,
     by: o.By = None,
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
     recessions: o.Recessions = None,
 ) -> None:
     """Potential output, the output gap and the natural rates.
@@ -35,7 +28,6 @@ def command(
     from okun.cli import runner
     from okun.potential.estimate import gap
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
     fit = partial(
         gap,
         gdp=gdp,
@@ -45,6 +37,6 @@ def command(
         start=start,
         end=end,
         exclude=",".join(exclude) if exclude else None,
-        seed=seed,
+        seed=running.seed,
     )
-    runner.estimate(fit, data, where, by, recessions, destination)
+    runner.estimate(fit, reading, running, by, recessions, finest=4)

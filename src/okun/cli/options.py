@@ -1,18 +1,17 @@
 """The flags that commands share."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from okun.errors import OkunError
 
-Data = Annotated[list[str], Argument(metavar="DATA...", help="CSV files, plain or gzipped, joined on their dates.")]
+Data = Annotated[
+    list[str], Argument(metavar="DATA...", help="Files, - for standard input, or sources such as fred:GDPC1.")
+]
 Start = Annotated[str | None, Option("--start", metavar="DATE", help="The first date to use, such as 1990Q1.")]
 End = Annotated[str | None, Option("--end", metavar="DATE", help="The last date to use.")]
-Where = Annotated[list[str] | None, Option("--where", metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")]
 By = Annotated[str | None, Option("--by", metavar="COLUMN", help="Take each value of this column in turn.")]
-Seed = Annotated[int, Option("--seed", min=0, metavar="N", help="For the methods that draw random numbers.")]
 AsPublished = Annotated[bool, Option("--as-published", help="Follow the paper's own procedure, errors included.")]
 
 Gdp = Annotated[str | None, Option("--gdp", metavar="COLUMN", help="Real GDP, in levels.")]
@@ -25,13 +24,6 @@ Exclude = Annotated[
     Option("--exclude", metavar="DATES", help="Treat these dates as missing, such as 2020Q1:2020Q4. Repeatable."),
 ]
 
-Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write the tables and the report to this folder.")]
-NoReport = Annotated[bool, Option("--no-report", help="Leave out report.html.")]
-Xlsx = Annotated[bool, Option("--xlsx", help="Also write the workbook results.xlsx.")]
-Figures = Annotated[
-    list[str] | None,
-    Option("--figures", metavar="FORMAT", help="Also save each chart: png, svg or pdf. Repeatable."),
-]
 Recessions = Annotated[
     str | None,
     Option(

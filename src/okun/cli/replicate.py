@@ -1,10 +1,17 @@
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
 from okun.cli import options as o
+from okun.cli.bundles import Reading, Running, SeriesReading, expanded
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+
+
+def _conclude(result: Any) -> None:
+    if result.mismatches:
+        raise typer.Exit(1)
 
 
 @app.callback()
@@ -20,19 +27,14 @@ def _replicate() -> None:
 
 
 @app.command()
+@expanded
 def vitek(
-    context: typer.Context,
-    data: o.Data,
+    reading: SeriesReading,
+    running: Running,
     gdp: o.Gdp = None,
     unemployment: o.Unemployment = None,
     prices: o.Prices = None,
     rate: o.Rate = None,
-    where: o.Where = None,
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
     recessions: o.Recessions = None,
 ) -> None:
     """Tables 1-3 and Figures 1-2 of Vitek (2018).
@@ -44,34 +46,22 @@ def vitek(
       okun replicate vitek us.csv --out results
     """
     from okun.cli import runner
-    from okun.data import reader
-    from okun.data.files import read_sheet
     from okun.replication.vitek import replicate
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
-    sheets = [read_sheet(path) for path in data]
-    frame = reader.tidy(sheets, o.pairs(where, "--where"))
+    source, roles = reading.open(), o.roles(gdp, unemployment, prices, rate)
+    frame = source.series(4)
     shaded = runner.recessions_in(recessions, frame)
-    with runner.announcing_compilation():
-        result = replicate(frame, o.roles(gdp, unemployment, prices, rate), shaded)
-        destination.deliver(result, sheets, shaded)
-    if result.mismatches:
-        raise typer.Exit(1)
+    _conclude(runner.execute(running, lambda *_: replicate(frame, roles, shaded), source.files, shaded))
 
 
 @app.command("grant-chan")
+@expanded
 def grant_chan(
-    context: typer.Context,
-    data: o.Data,
+    reading: SeriesReading,
+    running: Running,
     gdp: o.Gdp = None,
     unemployment: o.Unemployment = None,
     prices: o.Prices = None,
-    where: o.Where = None,
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
 ) -> None:
     """Tables 1-7 of Grant and Chan (2017). It takes about a minute.
 
@@ -82,31 +72,18 @@ def grant_chan(
       okun replicate grant-chan us.csv --out results
     """
     from okun.cli import runner
-    from okun.cli.progress import bar
-    from okun.data import reader
-    from okun.data.files import read_sheet
     from okun.replication.grant_chan import replicate
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
-    sheets = [read_sheet(path) for path in data]
-    frame = reader.tidy(sheets, o.pairs(where, "--where"))
-    with runner.announcing_compilation():
-        with bar("Models") as progress:
-            result = replicate(frame, o.roles(gdp, unemployment, prices, None), seed, None, progress)
-        destination.deliver(result, sheets)
-    if result.mismatches:
-        raise typer.Exit(1)
+    source = reading.open()
+    work = partial(replicate, source.series(4), o.roles(gdp, unemployment, prices, None), running.seed)
+    _conclude(runner.execute(running, work, source.files, tasks="Models"))
 
 
 @app.command()
+@expanded
 def hobijn(
-    context: typer.Context,
-    data: o.Data,
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
+    reading: Reading,
+    running: Running,
 ) -> None:
     """Tables 2-3 and Figures 1-3 of Hobijn, de Boer and Lesuis.
 
@@ -117,34 +94,21 @@ def hobijn(
       okun replicate hobijn sic5811.csv --out results
     """
     from okun.cli import runner
-    from okun.cli.progress import bar
-    from okun.data import reader
-    from okun.data.files import read_sheet
     from okun.replication.hobijn import replicate
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
-    sheets = [read_sheet(path) for path in data]
-    with runner.announcing_compilation():
-        with bar("Industries") as progress:
-            result = replicate(reader.panel(sheets, {}, ["sic"]), None, progress)
-        destination.deliver(result, sheets)
-    if result.mismatches:
-        raise typer.Exit(1)
+    source = reading.open(["sic"])
+    _conclude(runner.execute(running, partial(replicate, source.panel()), source.files, tasks="Industries"))
 
 
 @app.command()
+@expanded
 def cheng(
-    context: typer.Context,
+    running: Running,
     samples: Annotated[int, typer.Option(metavar="N", help="For each design and T. The paper takes 300.")] = 5,
     designs: Annotated[list[int] | None, typer.Option("--design", metavar="N", help="1, 2 or 3. Repeatable.")] = None,
     periods: Annotated[
         list[int] | None, typer.Option(metavar="T", help="Repeatable. By default 4, 6, and so on to 20.")
     ] = None,
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
 ) -> None:
     """The Monte Carlo study of Cheng, Schorfheide and Shao (2023), as published and by okun's default.
 
@@ -155,11 +119,6 @@ def cheng(
       okun replicate cheng --design 1 --samples 30 --out results
     """
     from okun.cli import runner
-    from okun.cli.progress import bar
     from okun.replication.cheng import replicate
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
-    with runner.announcing_compilation():
-        with bar("Samples") as progress:
-            result = replicate(samples, designs or (), periods or (), seed, None, progress)
-        destination.deliver(result)
+    runner.execute(running, partial(replicate, samples, designs or (), periods or (), running.seed), tasks="Samples")

@@ -1,10 +1,10 @@
 import re
 from typing import Annotated
 
-import typer
 from typer import Option
 
 from okun.cli import options as o
+from okun.cli.bundles import Reading, Running
 from okun.errors import OkunError
 
 _SETTING = re.compile(r",(?=\s*\w+\s*=)")  # a comma inside an expression does not end it
@@ -21,8 +21,8 @@ def _inputs(given: list[str]) -> dict[str, dict[str, str]]:
 
 
 def command(
-    context: typer.Context,
-    data: o.Data,
+    reading: Reading,
+    running: Running,
     industry: Annotated[
         list[str] | None, Option(metavar="CODE", help="An industry to fit. Repeatable. By default, all.")
     ] = None,
@@ -68,13 +68,7 @@ def command(
     as_published: o.AsPublished = False,
     start: o.Start = None,
     end: o.End = None,
-    where: o.Where = None,
     by: o.By = None,
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
     recessions: o.Recessions = None,
 ) -> None:
     """Split industries' TFP growth into structural and cyclical parts.
@@ -92,7 +86,6 @@ def command(
     from okun import tfp
     from okun.cli import runner
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
     fit = partial(
         tfp.compare,
         models=models or None,
@@ -113,7 +106,7 @@ def command(
         stable=stable,
         em=em,
         as_published=as_published,
-        seed=seed,
+        seed=running.seed,
     )
     labels = [unit] if unit else ["sic", "naics", "industry", "sector"]
-    runner.estimate(fit, data, where, by, recessions, destination, tasks="Industries", labels=labels)
+    runner.estimate(fit, reading, running, by, recessions, tasks="Industries", labels=labels)

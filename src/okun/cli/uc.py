@@ -3,11 +3,12 @@ from typing import Annotated
 import typer
 
 from okun.cli import options as o
+from okun.cli.bundles import Running, SeriesReading
 
 
 def command(
-    context: typer.Context,
-    data: o.Data,
+    reading: SeriesReading,
+    running: Running,
     gdp: o.RequiredGdp,
     models: Annotated[
         list[str] | None,
@@ -39,13 +40,7 @@ def command(
     as_published: o.AsPublished = False,
     start: o.Start = None,
     end: o.End = None,
-    where: o.Where = None,
     by: o.By = None,
-    seed: o.Seed = 0,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    xlsx: o.Xlsx = False,
-    figures: o.Figures = None,
     recessions: o.Recessions = None,
 ) -> None:
     """Compare Bayesian trend-cycle models, and average their gaps.
@@ -60,7 +55,6 @@ def command(
     from okun import uc
     from okun.cli import runner
 
-    destination = runner.Destination(context, out, no_report, xlsx, figures)
     if scan and not models:
         models = ["dt", "uc0", "ucur"]
     if scan and models:
@@ -80,6 +74,6 @@ def command(
         error=error,
         horizon=horizon,
         as_published=as_published,
-        seed=seed,
+        seed=running.seed,
     )
-    runner.estimate(fit, data, where, by, recessions, destination, tasks="Models")
+    runner.estimate(fit, reading, running, by, recessions, tasks="Models", finest=4)

@@ -10,10 +10,11 @@ from scipy.linalg import eigvals
 
 from okun.clustering import kernels
 from okun.clustering.layout import Layout
-from okun.clustering.problem import Minimum, Problem, Restriction, stacked, threaded, whitening
+from okun.clustering.problem import Minimum, Problem, Restriction, stacked, whitening
 from okun.clustering.rows import CHUNK, Rows
 from okun.errors import ModelError
 from okun.numerics.arrays import Bools, Floats, Ints
+from okun.numerics.threads import threaded
 
 RHO = "rho"
 RHO_LIMIT = 0.999

@@ -1,10 +1,9 @@
 """Moment conditions on a panel's rows: what the search and the pooled step ask of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self, TypeVar
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,10 +12,6 @@ from okun.clustering.layout import Layout
 from okun.clustering.rows import Rows
 from okun.errors import DataError, listing
 from okun.numerics.arrays import Bools, Floats, Ints
-from okun.numerics.threads import available
-
-T = TypeVar("T")
-R = TypeVar("R")
 
 
 class Restriction(NamedTuple):
@@ -41,14 +36,6 @@ class Minimum(NamedTuple):
     def exact(self) -> bool:
         """Whether it solves the moment conditions, but for rounding."""
         return self.value < 1e-12
-
-
-def threaded(task: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    items = list(items)
-    if len(items) == 1 or available() == 1:
-        return [task(item) for item in items]
-    with ThreadPoolExecutor(available()) as pool:
-        return list(pool.map(task, items))
 
 
 def whitening(blocks: Iterable[Floats], names: Sequence[str], noun: str) -> Floats:

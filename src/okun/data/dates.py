@@ -1,27 +1,21 @@
 """Dates as economists write them, turned into pandas periods."""
 
+import datetime
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
+from okun.data.calendars import EXAMPLES, read_dates, step_of
+from okun.data.spellings import stamp
 from okun.errors import DataError
-from okun.numerics.arrays import Bools
+from okun.numerics.arrays import Bools, Ints
 
 FREQUENCIES = {1: "annual", 4: "quarterly", 12: "monthly"}
 PERIOD_NAMES = {1: "year", 4: "quarter", 12: "month"}
 _CODES = {1: "Y", 4: "Q", 12: "M"}
-
-_YEAR = r"(?P<year>[12][0-9]{3})"
-_SPELLINGS = (
-    (1, re.compile(rf"{_YEAR}(?:\.0+)?")),
-    (4, re.compile(rf"{_YEAR}[-:_ ]?Q(?P<part>[1-4])", re.IGNORECASE)),
-    (4, re.compile(rf"Q(?P<part>[1-4])[-:_ ]?{_YEAR}", re.IGNORECASE)),
-    (12, re.compile(rf"{_YEAR}(?:-|[-: ]?M)(?P<part>0[1-9]|1[0-2])", re.IGNORECASE)),
-)
-_ISO_DAY = re.compile(rf"{_YEAR}-[0-9]{{2}}-[0-9]{{2}}(?:[T ]00:00(?::00)?Z?)?")
-_EXAMPLES = "2007, 2007Q1, 2007-01 or 2007-01-01"
 
 
 def periods_a_year(dates: pd.Index) -> int | None:
@@ -31,53 +25,32 @@ def periods_a_year(dates: pd.Index) -> int | None:
     return {"Y": 1, "Q": 4, "M": 12}.get(dates.freqstr.split("-")[0])
 
 
-def _ordinal(text: str) -> tuple[int, int] | None:
-    """Periods a year, and pandas' count of periods since 1970."""
-    for frequency, spelling in _SPELLINGS:
-        if match := spelling.fullmatch(text):
-            part = int(match.groupdict().get("part", 1))
-            return frequency, (int(match["year"]) - 1970) * frequency + part - 1
-    return None
-
-
 def looks_like_date(text: str) -> bool:
-    return bool(_ordinal(text) or _ISO_DAY.fullmatch(text))
+    return stamp(text) is not None
+
+
+def from_ordinals(ordinals: Ints, frequency: int) -> pd.PeriodIndex:
+    return pd.PeriodIndex.from_ordinals(ordinals, freq=_CODES[frequency])
 
 
 def from_timestamps(stamps: pd.DatetimeIndex) -> pd.PeriodIndex | None:
     """The periods that timestamps stand for, or None if they are closer than a month."""
     months = np.asarray((stamps.year - 1970) * 12 + stamps.month - 1, dtype=np.int64)
-    distinct = np.unique(months)
-    if len(distinct) < stamps.nunique():
+    if len(np.unique(months)) < stamps.nunique():
         return None
-    step = int(np.gcd.reduce(np.diff(distinct))) if len(distinct) > 1 else 1
-    frequency = 1 if step % 12 == 0 else 4 if step % 3 == 0 else 12
-    return pd.PeriodIndex.from_ordinals(months // (12 // frequency), freq=_CODES[frequency])
+    return from_ordinals(months // (12 // step_of(months)), step_of(months))
 
 
 def to_periods(values: Iterable[object], name: str) -> pd.PeriodIndex:
     """Read a whole column of dates, which must share one frequency."""
     codes, distinct = pd.factorize(pd.Index(values), use_na_sentinel=False)
     texts = [str(value).strip() for value in distinct]
-    for text in texts:
-        if not looks_like_date(text):
-            found = "an empty cell" if text in ("", "nan", "NaT", "None", "<NA>") else repr(text[:40])
-            raise DataError(f"{name} holds {found}, which is not a date. Write dates as {_EXAMPLES}.")
-    if texts and all(_ISO_DAY.fullmatch(text) for text in texts):
-        stamps = pd.to_datetime([text[:10] for text in texts], format="%Y-%m-%d", errors="coerce")
-        if stamps.hasnans:
-            raise DataError(f"{name} holds {texts[stamps.isna().argmax()]}, a day that does not exist. Correct it.")
-        periods = from_timestamps(stamps)
-        if periods is None:
-            raise DataError(f"{name} has several dates in one month. Average the data to months or quarters.")
-        return periods[codes]
-    parsed = [_ordinal(text) or (0, 0) for text in texts]
-    examples = {frequency: text for text, (frequency, _) in zip(texts, parsed, strict=True)}
+    frequencies, ordinals, _ = read_dates(texts, name)
+    examples = dict(zip(frequencies.tolist(), texts, strict=True))
     if len(examples) != 1:
         mixed = " and ".join(examples.values())
         raise DataError(f"{name} mixes kinds of date, such as {mixed}. Keep the rows of one frequency.")
-    ordinals = np.array([ordinal for _, ordinal in parsed])
-    return pd.PeriodIndex.from_ordinals(ordinals[codes], freq=_CODES[parsed[0][0]])
+    return from_ordinals(ordinals[codes], int(frequencies[0]))
 
 
 def position(date: object, dates: pd.Index, *, last: bool = False) -> int:
@@ -100,13 +73,13 @@ def position(date: object, dates: pd.Index, *, last: bool = False) -> int:
 
 
 def _period(text: str) -> pd.Period:
-    if parsed := _ordinal(text):
-        return pd.Period(ordinal=parsed[1], freq=_CODES[parsed[0]])
-    if _ISO_DAY.fullmatch(text):
-        stamp = pd.to_datetime(text[:10], format="%Y-%m-%d", errors="coerce")
-        if not pd.isna(stamp):
-            return stamp.to_period("D")
-    raise DataError(f"{text[:40]!r} is not a date. Write dates as {_EXAMPLES}.")
+    found = stamp(text)
+    if found and found.kind in ("year", "quarter", "month"):
+        return to_periods([text], "The date")[0]
+    if found and found.kind == "day":
+        with suppress(ValueError):
+            return pd.Period(datetime.date(found.year, found.part, found.day), "D")
+    raise DataError(f"{text[:40]!r} is not a date. Write dates as {EXAMPLES}.")
 
 
 def select(spans: str, dates: pd.Index) -> Bools:

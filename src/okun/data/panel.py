@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from okun.data import dates as calendar
+from okun.data.table import from_polars, matching_name
 from okun.errors import DataError, count, suggest
 from okun.numerics.arrays import Floats, Ints
 
 
 def as_frame(data: Any) -> pd.DataFrame:
     """A pandas frame whose index levels, if they mean anything, are columns. The caller's object is not changed."""
-    if type(data).__module__.startswith("polars") and hasattr(data, "columns"):
-        data = pd.DataFrame({name: data[name].to_numpy() for name in data.columns})
+    data = from_polars(data)
     if not isinstance(data, pd.DataFrame):
         raise DataError("The data must be a DataFrame. To read a file, call okun.read_panel first.")
     if data.empty:
@@ -31,12 +31,10 @@ def as_frame(data: Any) -> pd.DataFrame:
 
 def find_column(frame: pd.DataFrame, name: object) -> Any:
     """The column's label, despite case and stray spaces."""
-    if name in frame.columns:
-        return name
-    near = [label for label in frame.columns if str(label).strip().casefold() == str(name).strip().casefold()]
-    if len(near) != 1:
-        raise DataError(f"The data have no column {name}. {suggest(name, frame.columns)}")
-    return near[0]
+    names = [str(label) for label in frame.columns]
+    if (found := matching_name(str(name), names)) is None:
+        raise DataError(f"The data have no column {name}. {suggest(name, names)}")
+    return frame.columns[names.index(found)]
 
 
 def labels(frame: pd.DataFrame, column: Any) -> pd.Categorical:

@@ -14,9 +14,13 @@ from okun.data import dates as calendar
 from okun.errors import DataError, count, listing, suggest
 from okun.numerics.arrays import Floats, Ints
 
-DATE_COLUMNS = ("date", "observation_date", "time_period", "period", "quarter", "month", "time", "year")
+DATE_COLUMNS = (
+    "date", "observation_date", "sasdate", "time_period", "time period", "dates", "datum", "fecha", "period", "quarter",
+    "month", "time", "year", "yr", "jahr", "année", "annee", "año",
+)  # fmt: skip
 _EMPTY = "The data are empty. Give at least one series with some dates."
 NOTES = "okun_notes"  # the key in DataFrame.attrs under which the reader's notes travel
+ALIASES = "okun_aliases"  # and other names for columns, such as a publisher's titles for its codes
 
 
 @dataclass(frozen=True)
@@ -48,13 +52,23 @@ class Table:
     def label(self, row: int) -> str:
         return str(self.dates[row]) if isinstance(self.dates, pd.PeriodIndex) else f"row {self.dates[row]}"
 
+    def _find(self, name: str) -> str | None:
+        if (found := matching_name(name, self.names)) is not None or isinstance(self.source, np.ndarray):
+            return found
+        aliases = self.source.attrs.get(ALIASES, {})
+        found = aliases.get(matching_name(name, list(aliases)))
+        return found if found in self.names else None
+
     def has(self, name: str) -> bool:
-        return name in self.names
+        return self._find(name) is not None
+
+    def resolve(self, name: str) -> str:
+        if (found := self._find(str(name))) is None:
+            raise DataError(f"The data have no column {name}. {suggest(name, self.names)}")
+        return found
 
     def column(self, name: str) -> Floats:
-        name = str(name)
-        if not self.has(name):
-            raise DataError(f"The data have no column {name}. {suggest(name, self.names)}")
+        name = self.resolve(name)
         if self.names.count(name) > 1:
             raise DataError(f"The data have several columns named {name}. Rename all but one.")
         if isinstance(self.source, np.ndarray):
@@ -115,6 +129,23 @@ def _numbers(column: pd.Series, name: str) -> Floats:
     return np.asarray(numbers.to_numpy(dtype=np.float64, na_value=np.nan, copy=True))
 
 
+def matching_name(name: str, names: Sequence[str]) -> str | None:
+    """The name itself, or the only one that differs from it in case and spaces alone."""
+    if name in names:
+        return name
+    wanted = " ".join(name.casefold().split())
+    near = [other for other in names if " ".join(other.casefold().split()) == wanted]
+    return near[0] if len(near) == 1 else None
+
+
+def from_polars(data: Any) -> Any:
+    """Through numpy, so that neither polars nor pyarrow is imported."""
+    if not type(data).__module__.startswith("polars"):
+        return data
+    data = data.collect() if hasattr(data, "collect") else data.to_frame() if hasattr(data, "to_frame") else data
+    return pd.DataFrame({name: data[name].to_numpy() for name in data.columns})
+
+
 def date_column(columns: Sequence[Any]) -> Any | None:
     by_folded = {str(label).strip().casefold(): label for label in columns}
     return next((by_folded[name] for name in DATE_COLUMNS if name in by_folded), None)
@@ -123,6 +154,7 @@ def date_column(columns: Sequence[Any]) -> Any | None:
 def as_table(data: Any) -> Table:
     if isinstance(data, Table):
         return data
+    data = from_polars(data)
     if not isinstance(data, pd.DataFrame | pd.Series):
         array = _as_array(data)
         return Table(array, list(range(array.shape[1])), None, pd.RangeIndex(len(array)))
@@ -155,6 +187,11 @@ def _find_dates(frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.PeriodIndex | Non
         return frame, index
     if isinstance(index, pd.MultiIndex):
         raise DataError("The data have several index levels. Select one unit, and index it by date alone.")
+    year, quarter = (matching_name(name, list(map(str, frame.columns))) for name in ("year", "quarter"))
+    if year and quarter and date_column(frame.columns) == quarter and frame[quarter].isin([1, 2, 3, 4]).all():
+        texts = [f"{str(y).removesuffix('.0')}Q{q:.0f}" for y, q in zip(frame[year], frame[quarter], strict=True)]
+        periods = calendar.to_periods(texts, f"{year} with {quarter}")
+        return frame.drop(columns=[year, quarter]).set_axis(periods), periods
     if not isinstance(index, pd.DatetimeIndex) and (column := date_column(frame.columns)) is not None:
         frame = frame.set_index(column)
         index = frame.index

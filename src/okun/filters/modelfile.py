@@ -5,7 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from okun.data.files import decode
+from okun.data.encodings import decode, unfenced
 from okun.errors import ModelError, suggest
 
 FORMAT_VERSION = 1
@@ -27,7 +27,7 @@ def file_text(path: str | Path) -> str:
         raise ModelError(f"Cannot open the model file {path}: {error.strerror}. Check the path.") from None
     if len(raw) > MAX_BYTES:
         raise ModelError(f"{path} is larger than 1 MiB, the limit for a model file. Check the path.")
-    return decode(raw, path)[0]
+    return unfenced(decode(raw, str(path)).text).replace("\u00a0", " ")
 
 
 def settings(text: str, source: str) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from okun.data.checks import check
 from okun.data.dates import describe
 from okun.errors import count, listing
 from okun.filters.equations import GAP
@@ -49,7 +50,8 @@ def _coverage(fit: Fit) -> Iterator[str]:
 
 
 def notes(run: "Run") -> list[str]:
-    found = list(run.table.notes)
+    roles = run.settings.get("columns") or {role: name for m in run.models for role, name in m.columns.items()}
+    found = [*check(run.table, {r: n for r, n in roles.items() if run.table.has(n)}, run.sample), *run.table.notes]
     if run.settings.get("as_published"):
         whole = [row.name for row in run.fits[0].stated.design.rows[2 * len(run.names) :] if not row.is_restriction]
         found.append(

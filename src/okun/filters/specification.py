@@ -76,7 +76,9 @@ class Series:
 
     def __post_init__(self) -> None:
         if not isinstance(self.order, Integral) or self.order is True or not 1 <= self.order <= MAX_ORDER:
-            raise ModelError(f"order is {str(self.order)[:40]}. Give a whole number from 1 to {MAX_ORDER}.")
+            raise ModelError(
+                f"order is {str(self.order)[:40]}. Give a whole number from 1 to {MAX_ORDER}, without quotes."
+            )
         if self.smoothing is not None and self.cutoff is not None:
             raise ModelError("smoothing and cutoff both set the smoothness. Give only one.")
         checks = {"data": text, "smoothing": _weight, "cutoff": value, "label": text, "unit": text}

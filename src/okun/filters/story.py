@@ -124,4 +124,5 @@ def story(run: "Run") -> Story:
         overview=overview,
         method=_method(run),
         charts=charts,
+        rank_by="gap",
     )

@@ -55,6 +55,7 @@ class Story:
     method: str
     charts: Mapping[str, Callable[[], Chart]]
     decimals: int = 2  # in the overview
+    rank_by: str | None = None  # its column by whose first row a batch's groups are ranked
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -95,20 +96,10 @@ def _with_manifest(contents: Contents, extras: Extras) -> Iterator[tuple[str, by
     yield MANIFEST, json.dumps(plain(run), indent=2, ensure_ascii=False).encode() + b"\n"
 
 
-def load(folder: str | Path) -> SavedResult:
-    """Open a folder that `save` or `--out` wrote, as tables, notes and settings."""
-    path = Path(folder)
+@contextmanager
+def _opening(folder: str | Path) -> Iterator[None]:
     try:
-        run = json.loads((path / MANIFEST).read_bytes())
-        if run["format_version"] > FORMAT_VERSION:
-            raise OutputError(f"{folder} was written by okun {run['okun_version']}. Upgrade okun to open it.")
-        tables, notes = {}, list(run["notes"])
-        for name, kinds in run["tables"].items():
-            data = (path / Path(f"{name}.csv").name).read_bytes()
-            tables[name] = csvfile.loads(data, kinds)
-            if sha256(data.replace(b"\r\n", b"\n")) != run["files"][f"{name}.csv"] != sha256(data):
-                notes.append(f"{name}.csv has changed since okun wrote it. Run again to restore it.")
-        return SavedResult(tables, tuple(notes), run["settings"], run)
+        yield
     except OutputError:
         raise
     except OSError as error:
@@ -117,3 +108,24 @@ def load(folder: str | Path) -> SavedResult:
         ) from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise OutputError(f"The files in {folder} are damaged, or not okun's. Run again to restore them.") from None
+
+
+def manifest(folder: str | Path) -> dict[str, Any]:
+    with _opening(folder):
+        run = json.loads((Path(folder) / MANIFEST).read_bytes())
+        if run["format_version"] > FORMAT_VERSION:
+            raise OutputError(f"{folder} was written by okun {run['okun_version']}. Upgrade okun to open it.")
+        return dict(run)
+
+
+def load(folder: str | Path) -> SavedResult:
+    """Open a folder that `save` or `--out` wrote, as tables, notes and settings."""
+    run = manifest(folder)
+    with _opening(folder):
+        tables, notes = {}, list(run["notes"])
+        for name, kinds in run["tables"].items():
+            data = (Path(folder) / Path(f"{name}.csv").name).read_bytes()
+            tables[name] = csvfile.loads(data, kinds)
+            if sha256(data.replace(b"\r\n", b"\n")) != run["files"][f"{name}.csv"] != sha256(data):
+                notes.append(f"{name}.csv has changed since okun wrote it. Run again to restore it.")
+        return SavedResult(tables, tuple(notes), run["settings"], run)

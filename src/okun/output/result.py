@@ -109,6 +109,10 @@ class Result(ABC):
 
         return write(self._contents(), folder, Extras(report, xlsx, figures, spans(recessions)))
 
+    @property
+    def _has_failures(self) -> bool:
+        return "failures" in self.tables
+
     def _contents(self, **provenance: Any) -> Contents:
         return Contents(self._story, self._tables, self.notes, self.settings, self._provenance() | provenance)
 

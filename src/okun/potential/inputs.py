@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from okun.data import dates as calendar
+from okun.data.checks import check
 from okun.data.table import Table
 from okun.data.transforms import log_level, transform
 from okun.errors import DataError, count
@@ -44,6 +45,7 @@ def prepare(table: Table, columns: Mapping[str, str], sample: slice, exclude: st
     if frequency not in _FEWEST:
         found = "monthly" if frequency else "not dated by year or quarter"
         raise DataError(f"The data are {found}. The output gap needs quarterly or annual data on their dates.")
+    warnings = check(table, columns, sample)
     series = {"output": log_level(table, columns["gdp"], sample)}
     if "unemployment" in columns:
         series["unemployment"] = table.column(columns["unemployment"])[sample]
@@ -61,7 +63,7 @@ def prepare(table: Table, columns: Mapping[str, str], sample: slice, exclude: st
             f"{columns['gdp']} has {count(known, 'observation')} in the sample, too few dates to tell trend "
             f"from cycle. Give at least {_FEWEST[frequency]} {calendar.PERIOD_NAMES[frequency]}s."
         )
-    notes = list(table.notes)
+    notes = [*warnings, *table.notes]
     for name, role in (("unemployment", "unemployment"), ("inflation", "prices"), ("rate", "rate")):
         if name in series and np.isfinite(series[name][has_gdp & ~excluded]).sum() < 4:
             notes.append(

@@ -16,7 +16,7 @@ from okun.tfp.inference import Errors, standard_errors
 from okun.tfp.search import Optimum
 from okun.tfp.system import LOST, Coefficients, Sampling, System
 
-Columns: TypeAlias = dict[str, list[Any]]
+Columns: TypeAlias = dict[str, Any]
 Outcome: TypeAlias = dict[str, Columns]  # by table
 
 _LAGS = 4
@@ -139,4 +139,4 @@ def fit(plan: Plan, industry: Industry) -> Outcome:
     for test in ratios.tests(free, without_q2, plan.seed):
         _append(outcome, "tests", **test._asdict())
     _inputs(outcome, system)
-    return outcome
+    return {table: {name: np.array(cells) for name, cells in columns.items()} for table, columns in outcome.items()}

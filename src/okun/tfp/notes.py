@@ -83,7 +83,7 @@ def notes(batch: Batch[Outcome], fits: pd.DataFrame, settings: Mapping[str, Any]
     remarks = defaultdict(list)
     for industry, outcome in batch.results.items():
         for note in outcome.get("remarks", {}).get("note", ()):
-            remarks[note].append(industry)
+            remarks[str(note)].append(industry)
     yield from (note if names == [ALONE] else f"{_where(names)}: {note}" for note, names in remarks.items())
     if settings["as_published"] and headline != "shares":
         yield (

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -51,7 +50,7 @@ class Result(result.Result):
 
     def _stacked(self, name: str) -> pd.DataFrame:
         parts = {industry: outcome[name] for industry, outcome in self._fits.results.items() if name in outcome}
-        frame = pd.DataFrame({c: list(chain(*(p[c] for p in parts.values()))) for c in next(iter(parts.values()))})
+        frame = pd.DataFrame({c: np.concatenate([p[c] for p in parts.values()]) for c in next(iter(parts.values()))})
         frame.insert(0, "industry", np.repeat(list(parts), [len(next(iter(p.values()))) for p in parts.values()]))
         if "date" in frame:
             frame["date"] = pd.PeriodIndex.from_ordinals(frame["date"].to_numpy() - 1970, freq="Y")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from okun.data import dates as calendar
+from okun.data.checks import check
 from okun.data.table import Table, as_table
 from okun.data.transforms import log_level, transform
 from okun.errors import DataError, count, listing
@@ -73,6 +74,7 @@ def _check(name: str, values: Floats) -> None:
 def prepare(data: Any, gdp: str | None, second: str | None, start: object, end: object, exclude: str | None) -> Sample:
     table = as_table(data)
     asked = table.rows(start, end)
+    warnings = check(table, {} if gdp is None else {"gdp": gdp}, asked)
     series = _series(table, gdp, second, asked)
     for name, values in series.items():
         _check(name, values)
@@ -92,7 +94,7 @@ def prepare(data: Any, gdp: str | None, second: str | None, start: object, end: 
             f"{holes} values in the sample are missing or excluded, and the limit is {MOST_HOLES}. "
             "Shorten the sample with --start or --end."
         )
-    notes = list(table.notes)
+    notes = [*warnings, *table.notes]
     if rows != asked:
         notes.append(
             f"The estimates run from {dates[0]} to {dates[-1]}: the other dates in the data lack "

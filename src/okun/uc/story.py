@@ -160,5 +160,6 @@ def story(comparison: Comparison) -> Story:
         finding=_finding(comparison),
         overview=_overview(comparison),
         method=_method(comparison),
+        rank_by="latest gap",
         charts={name: partial(chart, comparison) for name, chart in charts.items() if not idle.get(name)},
     )

@@ -1,0 +1,44 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import okun
+from okun.data.checks import check
+from okun.data.table import as_table
+
+ROLES = {"gdp": "GDPC1", "unemployment": "UNRATE"}
+SEASONS = np.tile([0.97, 1, 1.01, 1.02], 30)
+
+
+@pytest.mark.parametrize(
+    ("column", "spoil", "words"),
+    [
+        ("GDPC1", np.log, "logarithm already"),
+        ("GDPC1", lambda y: 100 * np.log(y), "logarithm already"),
+        ("GDPC1", lambda y: 4 + 100 * y.pct_change(), "growth rate"),
+        ("GDPC1", lambda y: y * SEASONS, "--adjust GDPC1"),
+        ("GDPC1", lambda y: y * np.where(np.arange(120) < 60, 1, 1.2), "--start 2005Q1"),
+        ("UNRATE", lambda u: u / 100, "fraction"),
+    ],
+)
+def test_a_wrong_series_gets_a_note(economy, column, spoil, words):
+    assert any(words in note for note in okun.gap(economy.assign(**{column: spoil(economy[column])}), **ROLES).notes)
+
+
+def test_negative_growth_rates_are_an_error(economy):
+    with pytest.raises(okun.DataError, match="looks like a growth rate"):
+        okun.gap(100 * economy.pct_change(), gdp="GDPC1")
+
+
+def test_the_adjustment_removes_the_seasons(economy, tmp_path):
+    (economy[["GDPC1"]] * SEASONS[:, None]).to_csv(tmp_path / "raw.csv")
+    adjusted = okun.read(tmp_path / "raw.csv", adjust="gdpc1")
+    assert np.log(adjusted["GDPC1"] / economy["GDPC1"]).std() < 0.003 and not check(
+        as_table(adjusted), {"gdp": "GDPC1"}, slice(0, 120)
+    )
+
+
+def test_real_gdp_is_rarely_doubted(shared):
+    world = pd.read_csv(shared / "data/world/quarterly.csv").groupby("country")
+    notes = [note for _, rows in world for note in check(as_table(rows), {"gdp": "gdp"}, slice(0, len(rows)))]
+    assert len(notes) <= 1, notes
