@@ -23,4 +23,6 @@ def test_rank_solution_and_variances_match_dense_algebra(seed, width):
     assert list(banded.undetermined(upper, variance)) == list(free)
     inverse = np.linalg.pinv(rows, rcond=1e-12)
     assert_allclose(banded.solve(upper)[~free], (inverse @ targets)[~free], rtol=1e-8, atol=1e-8)
-    assert_allclose(banded.inverse_diagonal(upper, variance)[~free], (inverse**2).sum(axis=1)[~free], rtol=1e-7)
+    assert_allclose(
+        banded.inverse_diagonal(upper, variance, np.empty((0, 0)))[~free], (inverse**2).sum(axis=1)[~free], rtol=1e-7
+    )

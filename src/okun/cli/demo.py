@@ -1,4 +1,4 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,7 +13,8 @@ def _gap(seed: int) -> "Result":
     from okun.data.examples import US_ROLES, us_macro
     from okun.potential.estimate import gap
 
-    return gap(us_macro(), seed=seed, **US_ROLES)
+    roles: dict[str, Any] = US_ROLES
+    return gap(us_macro(), real_time=1985, seed=seed, **roles)
 
 
 def _filter(seed: int) -> "Result":

@@ -57,10 +57,8 @@ def command(
     """
     from okun.cli import runner
     from okun.data.dates import FREQUENCIES
-    from okun.data.reading.files import File
     from okun.filters import Model
-    from okun.filters.modelfile import PRESETS, file_text
-    from okun.output.staging import sha256
+    from okun.filters.modelfile import PRESETS
 
     columns, changes = o.roles(gdp, unemployment, prices, rate), o.pairs(values, "--set")
     trials = {name: listed.split(",") for name, listed in o.pairs(vary, "--vary").items()}
@@ -85,7 +83,7 @@ def command(
         stated = Model.preset(model) if model in PRESETS else Model.from_toml(model)
         fit = partial(stated.with_values(changes).fit, columns=columns, **options)
         finest = next((number for number, name in FREQUENCIES.items() if name == stated.frequency), 12)
-        others = [] if model in PRESETS else [File(model, sha256(file_text(model).encode()), [])]
+        others = [] if model in PRESETS else [runner.model_file(model)]
     runner.estimate(fit, reading, running, by, recessions, finest=finest, others=others)
 
 

@@ -4,10 +4,10 @@ import typer
 
 from okun.errors import ModelError, suggest
 
-_GAP_MODELS = {"gap": "quarterly", "gap-annual": "annual"}
+_GAP_MODELS = {"gap": "quarterly", "gap-annual": "annual", "gap-rates": "rates"}
 
 
-def command(name: Annotated[str, typer.Argument(metavar="NAME", help="vitek, gap or gap-annual.")]) -> None:
+def command(name: Annotated[str, typer.Argument(metavar="NAME", help="gap, gap-annual, gap-rates or vitek.")]) -> None:
     """Print a built-in model file, to read or to copy and edit.
 
     \b

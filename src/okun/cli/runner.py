@@ -52,6 +52,12 @@ def recessions_in(given: str | None, frame: pd.DataFrame | None) -> Recessions:
     return pd.Series(table.column(given), index=table.dates, name=given)
 
 
+def model_file(path: str) -> File:
+    from okun.filters.modelfile import file_text
+
+    return File(path, staging.sha256(file_text(path).encode()), [])
+
+
 def _extras(running: Running, recessions: Recessions = None) -> folder.Extras:
     figures = [kind.strip().lower() for item in running.figures or [] for kind in item.split(",")]
     return folder.Extras(not running.no_report, running.xlsx, figures, spans(recessions))

@@ -2,7 +2,7 @@
 
 from okun.filters.model import Model, Simulation
 from okun.filters.result import Result
-from okun.filters.specification import Equation, Series
+from okun.filters.specification import Equation, Free, Series
 from okun.filters.univariate import hp, lucas
 
-__all__ = ["Equation", "Model", "Result", "Series", "Simulation", "hp", "lucas"]
+__all__ = ["Equation", "Free", "Model", "Result", "Series", "Simulation", "hp", "lucas"]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -111,7 +111,7 @@ def _allowed(weights: Floats | float) -> np.ndarray:
     return np.asarray((weights == 0) | (weights == math.inf) | ((weights >= 1e-50) & (weights <= 1e50)))
 
 
-def _weight(weight: Weight, parameters: Mapping[str, float]) -> Weight:
+def _weight(weight: Any, parameters: Mapping[str, float]) -> Weight:
     """Numbers wherever the parameters suffice. What is left as text names columns."""
     if isinstance(weight, Mapping):
         if "default" not in weight:

@@ -56,7 +56,7 @@ def variables(series: Sequence[str]) -> dict[str, Linear]:
     return known
 
 
-class _OnTerms(Evaluator[Linear]):
+class OnTerms(Evaluator[Linear]):
     unknown = "is not a trend, a gap or a parameter"
 
     def __init__(self, text: str, parameters: Mapping[str, float], known: Mapping[str, Linear]) -> None:
@@ -91,7 +91,7 @@ class _OnTerms(Evaluator[Linear]):
 
 def linearise(equation: str, parameters: Mapping[str, float], known: Mapping[str, Linear]) -> Linear:
     """Left side minus right side."""
-    form = _OnTerms(equation, parameters, known).evaluate(parse_equation(equation))
+    form = OnTerms(equation, parameters, known).evaluate(parse_equation(equation))
     if isinstance(form, float):
         raise ModelError("The equation has no trend or gap in it. Name one, as in y_gap or y_trend.")
     if not all(c == 0 or 1e-50 < abs(c) < 1e50 for c in (*form.coefficients.values(), form.constant)):

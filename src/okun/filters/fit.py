@@ -1,5 +1,6 @@
 """One model solved on one sample, and the arrays that follow from the solution."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from okun.data.dates import describe
-from okun.errors import DataError, ModelError, count, listing
+from okun.errors import DataError, ModelError, OkunError, count, listing
 from okun.filters.design import Design
 from okun.filters.equations import GAP, TREND
+from okun.filters.estimation import Mode
 from okun.filters.system import Likelihood, Solution, System
 from okun.numerics.arrays import Bools, Floats
 
@@ -33,6 +35,8 @@ class Fit:
     solved: Problem
     solution: Solution
     fixed_scale: float | None
+    latent: tuple[bool, ...]
+    mode: Mode | None = None  # if any parameters are free
 
     @cached_property
     def undetermined(self) -> Bools:
@@ -50,7 +54,13 @@ class Fit:
 
     @cached_property
     def errors(self) -> Floats:
-        return np.where(self.undetermined, np.nan, np.sqrt(self.likelihood.scale * self.solution.variances()))
+        """With what the free parameters' uncertainty adds, by refits a standard deviation to each side."""
+        variances = self.likelihood.scale * self.solution.variances()
+        for z in self.mode.deviations.reshape(-1, len(self.mode.z)) if self.mode else ():
+            with suppress(OkunError):  # an expression may be undefined there
+                other = self.mode.posterior.system_at(self.mode.posterior.named(z)).solve(self.values)  # type: ignore[union-attr]
+                variances += (other.state - self.solution.state) ** 2 / 2
+        return np.where(self.undetermined, np.nan, np.sqrt(variances))
 
     @cached_property
     def one_sided(self) -> Floats:
@@ -72,6 +82,7 @@ class Fit:
         alone = {
             name: homogeneous.solve(np.where(np.arange(len(self.names)) == i, self.values, zeros))
             for i, name in enumerate(self.names)
+            if not self.latent[i]
         }
         if system.constants.any():
             alone[CONSTANTS] = system.solve(zeros)

@@ -141,6 +141,55 @@ def evaluate(
 
 
 @kernel
+def expectations(
+    state: Floats,
+    columns: Ints,
+    band: Floats,
+    terms: Ints,
+    coefficients: Floats,
+    equations: Ints,
+    constants: Floats,
+    weights: Floats,
+    scale: float,
+) -> Floats:
+    """The derivatives of objective / `scale` plus log determinant, by each coefficient, constant and log weight.
+
+    They are expectations of the residuals' products, given the `band` of the inverse.
+    """
+    count, size, width = state.shape[1], len(terms), band.shape[1]
+    found, places, slots, signs = (
+        np.zeros(size + 2 * len(equations)),
+        np.empty(size, np.int64),
+        np.empty(size, np.int64),
+        np.empty(size),
+    )
+    for t in range(len(state)):
+        for e in range(len(equations)):
+            weight, first, stop = weights[e, t if weights.shape[1] > 1 else 0], equations[e, 0], equations[e, 1]
+            if not (weight > 0 and equations[e, 2] <= t < len(state) - equations[e, 3]):
+                continue
+            residual, variance = -constants[e], 0.0
+            for m in range(first, stop):
+                cell = (t + terms[m, 0]) * count + terms[m, 1]
+                own = terms[m, 2] * (columns[cell + 1] - columns[cell] - 1)
+                places[m], signs[m] = columns[cell] + own, -1.0 if terms[m, 2] and not own else 1.0
+                slots[m] = places[m] % width
+                residual += coefficients[m] * state[t + terms[m, 0], terms[m, 1], terms[m, 2]]
+            for m in range(first, stop):
+                covariance = 0.0
+                for k in range(first, stop):
+                    entry = band[places[m], slots[k]] if places[m] <= places[k] else band[places[k], slots[m]]
+                    covariance += coefficients[k] * signs[k] * signs[m] * entry
+                variance += coefficients[m] * covariance
+                found[m] += (
+                    2 * weight * (covariance + residual * state[t + terms[m, 0], terms[m, 1], terms[m, 2]] / scale)
+                )
+            found[size + e] -= 2 * weight * residual / scale
+            found[size + len(equations) + e] += weight * (variance + residual**2 / scale)
+    return found
+
+
+@kernel
 def by_cell(unknowns: Floats, columns: Ints, count: int, sign: float) -> Floats:
     """Unknowns as (T, N, 2). An observed cell's gap gets `sign` times its trend's entry."""
     cells = np.empty((len(columns) - 1, 2))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,13 @@ from okun.errors import DataError, ModelError, count, listing, suggest
 from okun.filters import modelfile, specification
 from okun.filters.design import Design, compile_design
 from okun.filters.equations import GAP, TREND
+from okun.filters.estimation import Mode, Posterior, find_mode
 from okun.filters.fit import Fit, Problem
-from okun.filters.parameters import located, resolve
+from okun.filters.parameters import dependents, located, resolve
 from okun.filters.result import Result, Run
-from okun.filters.specification import Equation, FrozenDict, Series, Value, part, section
+from okun.filters.specification import Equation, Free, FrozenDict, Series, Value, part, section
+from okun.filters.system import System
+from okun.filters.varying import Varying
 from okun.numerics.arrays import Floats
 from okun.numerics.statistics import correlation
 
@@ -40,6 +43,8 @@ class Simulation:
 class Model:
     """Series, and linear equations among their trends and gaps. The arguments are the model file's keys.
 
+    A parameter or weight given as a `Free` is estimated.
+
     `shared_window` applies all equations of one kind on the same dates, as the paper does. `scale` fixes the
     variance of a residual of weight 1, which is otherwise estimated. `frequency` refuses other data.
     `columns` gives columns short names for `data` to use. `published_parameters` replace `parameters` in a
@@ -48,7 +53,7 @@ class Model:
 
     series: Mapping[str, Series]
     equations: Mapping[str, Equation] = field(default_factory=dict)
-    parameters: Mapping[str, Value] = field(default_factory=dict)
+    parameters: Mapping[str, Value | Free] = field(default_factory=dict)
     _: KW_ONLY
     title: str | None = None
     shared_window: bool = False
@@ -61,7 +66,7 @@ class Model:
         checks: dict[str, Any] = {
             "series": lambda given, where: part(Series, given, where),
             "equations": lambda given, where: part(Equation, given, where),
-            "parameters": specification.value,
+            "parameters": specification.parameter,
             "columns": specification.text,
             "published_parameters": specification.value,
         }
@@ -71,6 +76,7 @@ class Model:
                 raise ModelError(f"The model has {len(given):,} {key} and the limit is {limit:,}. Use fewer.")
             checked = {str(name): check(item, f"{key}.{name}") for name, item in given.items()}
             object.__setattr__(self, key, FrozenDict(checked))
+        self._name_free_weights()
         if not self.series:
             raise ModelError('The model has no series. Add one, such as [series.y] with data = "100 * log(GDP)".')
         if not isinstance(self.shared_window, bool):
@@ -82,6 +88,22 @@ class Model:
         if self.title is not None:
             specification.text(self.title, "title")
         self._design(4, False)  # a faulty equation is reported now, and not at the first fit
+
+    def _name_free_weights(self) -> None:
+        """Each becomes a free parameter, such as `okun_weight`."""
+        parameters = dict(self.parameters)
+        for key in ("series", "equations"):
+            parts = dict(getattr(self, key))
+            for owner, one in list(parts.items()):
+                for setting, given in vars(one).items():
+                    if isinstance(given, Free):
+                        if (name := f"{owner}_{setting}") in parameters or "`" in name:
+                            raise ModelError(
+                                f"A free {setting} of {owner} is called {name}, which cannot be. Rename one."
+                            )
+                        parameters[name], parts[owner] = given, replace(parts[owner], **{setting: f"`{name}`"})
+            object.__setattr__(self, key, FrozenDict(parts))
+        object.__setattr__(self, "parameters", FrozenDict(parameters))
 
     @classmethod
     def from_toml(cls, path: str | Path) -> "Model":
@@ -100,7 +122,7 @@ class Model:
             specification.check_keys(stated, [one.name for one in fields(cls)])
         return cls(**{"series": {}, **stated})
 
-    def with_values(self, values: Mapping[str, Value]) -> "Model":
+    def with_values(self, values: Mapping[str, Value | Free]) -> "Model":
         """A copy with other numbers: `{"alpha": 0.7, "y.smoothing": 100, "okun.weight": 8}`.
 
         With one series, `smoothing` needs no prefix.
@@ -175,27 +197,58 @@ class Model:
     def _design(self, periods_a_year: int | None, as_published: bool) -> Design:
         key = periods_a_year, as_published
         if key not in self._designs:
-            parameters = resolve({**self.parameters, **(self.published_parameters if as_published else {})})
-            self._designs[key] = compile_design(
-                self.series, self.equations, parameters, self.shared_window, periods_a_year
-            )
+            self._designs[key] = self._compile(self.published_parameters if as_published else {}, periods_a_year)
         return self._designs[key]
+
+    @cached_property
+    def _starts(self) -> dict[str, Value]:
+        return {name: given.start if isinstance(given, Free) else given for name, given in self.parameters.items()}
+
+    @cached_property
+    def _free(self) -> dict[str, Free]:
+        """Those that some equation or weight uses."""
+        stated = [x for one in (*self.series.values(), *self.equations.values()) for x in vars(one).values()]
+        stated = [x for given in stated for x in (given.values() if isinstance(given, Mapping) else [given])]
+        sides = [side for text in stated if isinstance(text, str) for side in text.split("=")]
+        free = {name: given for name, given in self.parameters.items() if isinstance(given, Free)}
+        return {name: given for name, given in free.items() if any(map(dependents(self._starts, [name])[1], sides))}
+
+    def _compile(self, values: Mapping[str, Value], periods_a_year: int | None) -> Design:
+        parameters = resolve({**self._starts, **values})
+        return compile_design(self.series, self.equations, parameters, self.shared_window, periods_a_year)
+
+    def _system_at(self, table: Table, sample: slice, values: Mapping[str, float]) -> System:
+        return self._compile(values, table.periods_a_year).system(table, sample)
+
+    def _mode(self, design: Design, table: Table, sample: slice, values: Floats) -> Mode:
+        if any(map(dependents(self._starts, list(self._free))[1], (one.data for one in self.series.values()))):
+            raise ModelError("A series' data cannot depend on a parameter that is estimated. Move it into an equation.")
+        varying = Varying.of(design, self.series, self.equations, self._starts, list(self._free))
+        return find_mode(Posterior(self._free, values, self.scale, partial(self._system_at, table, sample), varying))
+
+    @cached_property
+    def _latent(self) -> tuple[bool, ...]:
+        return tuple(one.latent for one in self.series.values())
 
     def _observe(self, table: Table, sample: slice, columns: Mapping[str, str]) -> tuple[Floats, dict[str, str]]:
         """The series (T, N) as they enter the model, and the columns that short names stood for."""
         if table.is_array:
-            if len(table.names) != len(self.series):
+            observed = [name for name, one in self.series.items() if not one.latent]
+            if len(table.names) != len(observed):
                 raise DataError(
                     f"The array has {count(len(table.names), 'column')}. Give it one for each of "
-                    f"{listing(self.series)}, in that order."
+                    f"{listing(observed)}, in that order."
                 )
-            return table.matrix()[sample], {}
+            latent = [i - before for before, i in enumerate(np.flatnonzero(self._latent))]
+            return np.insert(table.matrix()[sample], latent, np.nan, axis=1) if latent else table.matrix()[sample], {}
         aliases = {k: v if table.has(v) or not table.has(k) else k for k, v in self.columns.items()} | dict(columns)
         parameters = self._design(table.periods_a_year, False).parameters
         values = np.empty((sample.stop - sample.start, len(self.series)))
         for i, (name, series) in enumerate(self.series.items()):
             with located(f"series.{name}"):
-                values[:, i] = transform(series.data or name, table, sample, parameters, aliases)
+                values[:, i] = (
+                    np.nan if series.latent else transform(series.data or name, table, sample, parameters, aliases)
+                )
         return values, aliases
 
     def _solve(self, table: Table, sample: slice, values: Floats, as_published: bool) -> Fit:
@@ -211,11 +264,27 @@ class Model:
                 f"The sample has {count(len(values), 'date')}, too few: the model's differences, leads and "
                 f"lags need at least {design.span + 1}. Use a longer sample."
             )
+        if self._free and as_published:
+            raise ModelError(
+                "The paper's closed form has no likelihood to estimate parameters by. Leave out --as-published."
+            )
+        mode = self._mode(design, table, sample, values) if self._free else None
+        design = self._compile(mode.values, table.periods_a_year) if mode else design
         solved = stated = Problem(design, design.system(table, sample))
         if as_published:
             solved = Problem(design.as_published, design.as_published.system(table, sample))
         dates = table.dates if len(values) == len(table) else table.dates[sample]
-        fit = Fit(tuple(self.series), dates, values, stated, solved, solved.system.solve(values), self.scale)
+        fit = Fit(
+            tuple(self.series),
+            dates,
+            values,
+            stated,
+            solved,
+            solved.system.solve(values),
+            self.scale,
+            self._latent,
+            mode,
+        )
         fit.check()
         return fit
 
@@ -224,6 +293,9 @@ class Model:
         stated = {one.name: getattr(self, one.name) for one in fields(self)}
         for key in ("series", "equations"):
             stated[key] = {name: specification.settings_of(item) for name, item in stated[key].items()}
+        stated["parameters"] = {
+            n: specification.settings_of(p) if isinstance(p, Free) else p for n, p in self.parameters.items()
+        }
         return {key: dict(v) if isinstance(v, Mapping) else v for key, v in stated.items() if v}
 
 

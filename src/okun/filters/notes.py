@@ -34,7 +34,7 @@ def autocorrelated(fit: Fit) -> dict[str, float]:
 def _coverage(fit: Fit) -> Iterator[str]:
     for i, name in enumerate(fit.names):
         missing, unknown = np.isnan(fit.values[:, i]), fit.undetermined[:, i, GAP]
-        if missing.any():
+        if missing.any() and not fit.latent[i]:
             empty = f"Nothing determines its gap in {describe(unknown, fit.dates)}, so it is left empty. "
             yield (
                 f"{name} is missing on {count(int(missing.sum()), 'date')} ({describe(missing, fit.dates)}), "
@@ -47,6 +47,21 @@ def _coverage(fit: Fit) -> Iterator[str]:
                 f"The equation {row.name} had no effect: {row.at} lies outside the sample, or its leads and "
                 "lags do. Check its dates; to judge the future, add empty rows to the data."
             )
+
+
+def estimation(fit: Fit) -> Iterator[str]:
+    if fit.mode is None:
+        return
+    names = np.array(list(fit.mode.values))
+    if not fit.mode.converged:
+        yield "The search for the free parameters stopped short of a maximum. Give them priors, bounds or other starts."
+    if fit.mode.on_bound.any():
+        yield f"The estimate of {listing(names[fit.mode.on_bound])} is on a bound. Widen it, or give a prior."
+    if (flat := np.isnan(fit.mode.errors) & ~fit.mode.on_bound).any():
+        yield (
+            f"The data do not identify {listing(names[flat])}. Give a prior or a fixed value. Only the ratios of "
+            "weights matter, so fix one of them, or set scale = 1."
+        )
 
 
 def notes(run: "Run") -> list[str]:
@@ -68,7 +83,7 @@ def notes(run: "Run") -> list[str]:
             f"{run.models[0].frequency or 'quarterly'}. If they are not, give a smoothing or a cutoff."
         )
     for fit in run.fits:
-        found.extend(_coverage(fit))
+        found.extend([*estimation(fit), *_coverage(fit)])
         if fit.likelihood.degrees_of_freedom <= 0:
             found.append("The model fits any such data exactly, so it has no standard errors. Use more data.")
     if persistent := {name: rho for fit in run.fits for name, rho in autocorrelated(fit).items()}:

@@ -1,7 +1,7 @@
 """Parameters, which may be expressions in one another, to numbers."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from graphlib import CycleError, TopologicalSorter
 
 from okun.data.expressions import FUNCTIONS, number
@@ -35,3 +35,20 @@ def resolve(parameters: Mapping[str, float | str]) -> dict[str, float]:
         with located(f"parameters.{name}"):
             resolved[name] = number(parameters[name], resolved)
     return resolved
+
+
+def dependents(
+    parameters: Mapping[str, float | str], free: Sequence[str]
+) -> tuple[list[str], Callable[[object], bool]]:
+    """The free parameters and, in order, those that depend on them; and a test of whether an expression does."""
+    moving = list(free)
+
+    def uses(expression: object) -> bool:
+        with suppress(OkunError):  # a column's name need not parse
+            return isinstance(expression, str) and any(name in moving for name in names(parse(expression)))
+        return False
+
+    needs = {name: names(parse(value)) if isinstance(value, str) else [] for name, value in parameters.items()}
+    for name in TopologicalSorter(needs).static_order():
+        moving += [name] * uses(parameters.get(name))
+    return moving, uses

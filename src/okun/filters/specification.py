@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from numbers import Integral, Real
 from typing import Any, NoReturn, TypeAlias, TypeVar
 
@@ -50,7 +50,50 @@ def section(given: Any, key: str) -> Mapping[Any, Any]:
     return given
 
 
-def _weight(given: Any, key: str) -> Weight:
+@dataclass(frozen=True)
+class Free:
+    """A parameter or weight to estimate, from `start` and between `min` and `max`.
+
+    `sd` gives it a normal prior, whose `mean` is `start` unless it is given.
+    """
+
+    start: float
+    _: KW_ONLY
+    min: float = -math.inf
+    max: float = math.inf
+    mean: float | None = None
+    sd: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, given in vars(self).items():
+            if given is not None and isinstance(value(given, name), str):
+                raise ModelError(f"{name} must be a number, without quotes.")
+        if (
+            not self.min <= self.start <= self.max
+            or self.min == self.max
+            or not math.isfinite(self.start + (self.mean or 0))
+        ):
+            raise ModelError(
+                f"The start {self.start:g} must be finite and lie between min and a larger max. Change one."
+            )
+        if (self.sd is not None and not self.sd > 0) or (self.mean is not None and self.sd is None):
+            raise ModelError("A prior needs a positive sd. Give one.")
+
+
+def is_free(given: Any) -> bool:
+    return isinstance(given, Free) or (isinstance(given, Mapping) and bool(set(given) & {f.name for f in fields(Free)}))
+
+
+def parameter(given: Any, key: str) -> "Value | Free":
+    return part(Free, given, key) if isinstance(given, Free | Mapping) else value(given, key)
+
+
+def _weight(given: Any, key: str) -> Any:
+    if is_free(given):
+        free = part(Free, given, key)
+        if not free.start > 0:
+            raise ModelError(f"{key} must start above zero. Give it a positive start.")
+        return replace(free, min=max(free.min, 0.0))
     if isinstance(given, Mapping):
         return FrozenDict({str(span): value(item, f"{key} on {span}") for span, item in given.items()})
     return value(given, key)
@@ -64,15 +107,18 @@ class Series:
     `smoothing` multiplies the squared difference of the trend of the given `order`, like HP's 1600. Give it,
     or a `cutoff` in periods, or neither for a default that follows the frequency. `gap_weight` multiplies
     the squared gap. `label` and `unit` are for charts.
+
+    A `latent` series has no data: it is a trend for equations to use.
     """
 
     data: str | None = None
     order: int = 2
-    smoothing: Weight | None = None
+    smoothing: Weight | Free | None = None
     cutoff: Value | None = None
-    gap_weight: Weight = 1.0
+    gap_weight: Weight | Free = 1.0
     label: str | None = None
     unit: str | None = None
+    latent: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.order, Integral) or self.order is True or not 1 <= self.order <= MAX_ORDER:
@@ -81,7 +127,9 @@ class Series:
             )
         if self.smoothing is not None and self.cutoff is not None:
             raise ModelError("smoothing and cutoff both set the smoothness. Give only one.")
-        checks = {"data": text, "smoothing": _weight, "cutoff": value, "label": text, "unit": text}
+        if not isinstance(self.latent, bool) or (self.latent and self.data is not None):
+            raise ModelError("latent is true or false, without quotes, and a latent series has no data.")
+        checks: dict[str, Any] = {"data": text, "smoothing": _weight, "cutoff": value, "label": text, "unit": text}
         for key, check in checks.items():
             if getattr(self, key) is not None:
                 object.__setattr__(self, key, check(getattr(self, key), key))
@@ -97,7 +145,7 @@ class Equation:
     """
 
     equation: str
-    weight: Weight = 1.0
+    weight: Weight | Free = 1.0
     at: str | None = None
 
     def __post_init__(self) -> None:
@@ -108,7 +156,7 @@ class Equation:
             object.__setattr__(self, "at", ", ".join(map(str, spans)))
 
 
-Part = TypeVar("Part", Series, Equation)
+Part = TypeVar("Part", Series, Equation, Free)
 
 
 def check_keys(given: Mapping[Any, Any], known: list[str]) -> None:
@@ -118,7 +166,7 @@ def check_keys(given: Mapping[Any, Any], known: list[str]) -> None:
 
 
 def part(kind: type[Part], given: Any, where: str) -> Part:
-    """A series or an equation, from itself or from a table of its settings."""
+    """A series, an equation or a free value, from itself or from a table of its settings."""
     if isinstance(given, kind):
         return given
     settings = section(given, where)
@@ -126,10 +174,14 @@ def part(kind: type[Part], given: Any, where: str) -> Part:
         check_keys(settings, [field.name for field in fields(kind)])
         if kind is Equation and "equation" not in settings:
             raise ModelError('The equation itself is missing. Add a line such as equation = "y_gap = 0".')
+        if kind is Free and "start" not in settings:
+            raise ModelError("A value to estimate needs a start, as in { start = 0.5, min = 0, max = 1 }.")
         return kind(**settings)
     except ModelError as error:
         raise ModelError(f"In {where}: {error}") from None
 
 
-def settings_of(given: Series | Equation) -> dict[str, Any]:
-    return {k: dict(v) if isinstance(v, Mapping) else v for k, v in vars(given).items() if v is not None}
+def settings_of(given: Series | Equation | Free) -> dict[str, Any]:
+    return {
+        k: dict(v) if isinstance(v, Mapping) else v for k, v in vars(given).items() if v is not None and v is not False
+    }

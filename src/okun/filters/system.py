@@ -51,7 +51,7 @@ class Solution(NamedTuple):
 
     def variances(self) -> Floats:
         """Of each trend and gap, if the weights are inverse variances."""
-        return self._by_cell(banded.inverse_diagonal(self.factor.upper, self.factor.variance))
+        return self._by_cell(banded.inverse_diagonal(self.factor.upper, self.factor.variance, np.empty((0, 0))))
 
     def _by_cell(self, unknowns: Floats) -> Floats:
         return kernels.by_cell(unknowns, self.factor.columns, self.state.shape[1], 1.0)
@@ -86,6 +86,10 @@ class System:
             noise = np.where(exact, np.where(size > 0, size, 1) / (_EXACT * strongest), 1 / self.weights)
         return noise, bool(exact.any() or strongest > _STIFF * strength.min(where=strength > 0, initial=np.inf))
 
+    @property
+    def is_stiff(self) -> bool:
+        return self._noise[1]
+
     def _factorise(self, state: Floats, columns: Ints, width: int, latest: Floats | None = None) -> Factor:
         """Given `latest`, even an empty one, only the pivots are wanted and the band is not kept."""
         rows = int(columns[-1]) if latest is None else 8 * width
@@ -103,7 +107,7 @@ class System:
         """The trends and gaps that minimise the objective, for `values` (T, N) with NaN where missing."""
         state, missing = kernels.first_guess(values)
         columns, width = kernels.number_unknowns(missing, self._span)
-        stiff = self._noise[1]
+        stiff = self.is_stiff
         for _ in range(_MAX_PASSES):
             factor = self._factorise(state, columns, width)
             correction = banded.solve(factor.upper)
@@ -126,14 +130,14 @@ class System:
         equations = np.ascontiguousarray(self.equations[:, [0, 1, 3, 2]])
         return replace(self, terms=terms, equations=equations, weights=self.weights[:, ::-1].copy())
 
-    def _prior(self, length: int, count: int) -> tuple[Factor, float]:
-        """The pivots of the model without data, and the least objective that it can reach."""
+    def _prior(self, length: int, count: int, whole: bool = False) -> tuple["System", Solution]:
+        """The model without data. Unless it is wanted `whole`, only its pivots and its least objective are right."""
         backwards = self._backwards(count)
         if self.constants.any():
-            state, factor = backwards.solve(np.full((length, count), np.nan))
-            return factor, backwards.objective(state)
+            return backwards, backwards.solve(np.full((length, count), np.nan))
         columns, width = kernels.number_unknowns(np.ones((length, count), dtype=np.bool_), self._span)
-        return backwards._factorise(np.zeros((length, count, 2)), columns, width, _NO_OUTPUT), 0.0
+        state = np.zeros((length, count, 2))
+        return backwards, Solution(state, backwards._factorise(state, columns, width, None if whole else _NO_OUTPUT))
 
     def draw(self, length: int, count: int, random: np.random.Generator, scale: float) -> Floats:
         """A state drawn from the model, with its free initial values at zero."""
@@ -163,8 +167,24 @@ class System:
         The objective is a Gaussian log posterior. Dividing its integral by that of the model without data
         supplies the normalising determinant, which depends on the coefficients.
         """
+        return self._likelihood(solution, *self._prior(*solution.state.shape[:2]), scale)
+
+    def _expectations(self, solution: Solution, scale: float) -> Floats:
+        upper, variance, columns = solution.factor
+        banded.inverse_diagonal(upper, variance, band := np.empty_like(upper))
+        return kernels.expectations(solution.state, columns, band, *self._arrays, self.weights, scale)
+
+    def score(self, values: Floats, scale: float | None) -> tuple[float, Floats]:
+        """The log likelihood, and its derivatives by each coefficient, constant and log weight."""
+        solution, (backwards, unseen) = self.solve(values), self._prior(len(values), values.shape[1], whole=True)
+        loglike, scale, _ = self._likelihood(solution, backwards, unseen, scale)
+        return loglike, (backwards._expectations(unseen, scale) - self._expectations(solution, scale)) / 2
+
+    def _likelihood(
+        self, solution: Solution, backwards: "System", unseen: Solution, scale: float | None
+    ) -> "Likelihood":
         length, count, _ = solution.state.shape
-        prior, floor = self._prior(length, count)
+        prior, floor = unseen.factor, backwards.objective(unseen.state) if self.constants.any() else 0.0
         observed = 2 * length * count - len(solution.factor.variance)
         freedom = prior.rank - solution.factor.rank
         surprise = max(self.objective(solution.state) - floor, 0.0)

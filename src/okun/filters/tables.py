@@ -70,6 +70,16 @@ def _sensitivity(run: "Run") -> pd.DataFrame:
     return table if numbers.isna().any() else table.assign(value=[float(value) for value in table["value"]])
 
 
+def _parameters(run: "Run") -> pd.DataFrame:
+    modes = [fit.mode for fit in run.fits if fit.mode]
+    rows = [
+        (name, value, error)
+        for mode in modes
+        for (name, value), error in zip(mode.values.items(), mode.errors, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["parameter", "estimate", "se"])
+
+
 def tables(run: "Run") -> dict[str, LazyTable]:
     listed = {
         "components": ("Each series' trend and gap, with their standard errors.", _components),
@@ -78,6 +88,8 @@ def tables(run: "Run") -> dict[str, LazyTable]:
         "contributions": ("The part of each gap that is due to each series' data.", _contributions),
         "fit": ("The objective, the log likelihood and the variance of a residual of weight 1.", _statistics),
     }
+    if run.fits[0].mode:
+        listed["parameters"] = ("The free parameters' modes and standard errors; none on a bound.", _parameters)
     if run.sensitivity:
         listed["sensitivity"] = ("How each gap changes with another value of one parameter.", _sensitivity)
     return {name: LazyTable(caption, partial(build, run)) for name, (caption, build) in listed.items()}

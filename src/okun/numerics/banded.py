@@ -111,8 +111,11 @@ def undetermined(upper: Floats, variance: Floats) -> Bools:
 
 
 @kernel
-def inverse_diagonal(upper: Floats, variance: Floats) -> Floats:
-    """The diagonal of (A'WA)^-1 by Takahashi's recursion, holding one b x b window of the inverse."""
+def inverse_diagonal(upper: Floats, variance: Floats, band: Floats) -> Floats:
+    """The diagonal of (A'WA)^-1 by Takahashi's recursion, holding one b x b window of the inverse.
+
+    Unless it is empty, `band` (n, b) receives the entry of unknowns i <= j at [i, j % b].
+    """
     n, width = upper.shape
     window = np.zeros((width, width))  # the entry of unknowns i and j sits at [i % b, j % b]
     diagonal = np.empty(n)
@@ -121,13 +124,15 @@ def inverse_diagonal(upper: Floats, variance: Floats) -> Floats:
         slot = j % width
         column[:] = 0.0
         for k in range(1, min(width, n - j)):
-            other = (j + k) % width
-            for m in range(width):
-                column[m] -= upper[j, k] * window[other, m]
+            other, entry = slot + k - width * (slot + k >= width), upper[j, k]
+            for m in range(width if entry else 0):
+                column[m] -= entry * window[other, m]
         total = variance[j] if variance[j] < np.inf else 0.0
         for k in range(1, min(width, n - j)):
-            total -= upper[j, k] * column[(j + k) % width]
+            total -= upper[j, k] * column[slot + k - width * (slot + k >= width)]
         column[slot] = diagonal[j] = max(total, 0.0)
         for m in range(width):
             window[slot, m] = window[m, slot] = column[m]
+        for m in range(width if len(band) else 0):
+            band[j, m] = column[m]
     return diagonal

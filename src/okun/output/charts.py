@@ -14,11 +14,13 @@ MAX_PANELS = 12
 
 @dataclass(frozen=True)
 class Line:
-    """`main` is the estimate, `data` the observations, and each `other` takes the next colour and dash."""
+    """`main` is the estimate, `data` the observations, each `other` takes the next colour and dash,
+    and `faint` lines are a background.
+    """
 
     label: str
     values: Floats
-    role: Literal["main", "data", "other"] = "main"
+    role: Literal["main", "data", "other", "faint"] = "main"
 
 
 @dataclass(frozen=True)

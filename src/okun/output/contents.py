@@ -1,6 +1,6 @@
 """What a result has to say, in a form that every kind of output can use."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -45,6 +45,12 @@ class Tables(Mapping[str, pd.DataFrame]):
         return self._tables[name].caption
 
 
+class Section(NamedTuple):
+    question: str
+    answer: str
+    charts: Sequence[str]  # those of them that the story has are shown here
+
+
 @dataclass(frozen=True)
 class Story:
     """The words and pictures of a result. The first chart is the main one."""
@@ -56,6 +62,7 @@ class Story:
     charts: Mapping[str, Callable[[], Chart]]
     decimals: int = 2  # in the overview
     rank_by: str | None = None  # its column by whose first row a batch's groups are ranked
+    sections: Sequence[Section] = ()
 
 
 @dataclass(frozen=True)

@@ -176,6 +176,8 @@ def _draw_marks(axes: Axes, x: Floats, panel: Panel) -> dict[str, Artist]:
                 (key[mark.label],) = axes.plot(x, mark.values, color=_MAIN, linewidth=1.9, zorder=4)
             case Line(role="data"):
                 (key[mark.label],) = axes.plot(x, mark.values, color=_INK, linewidth=0.8, zorder=3)
+            case Line(role="faint"):
+                (key[mark.label],) = axes.plot(x, mark.values, color="#b4b8bd", linewidth=0.7, zorder=1.8)
             case Line():
                 colour, dashes = next(styles)
                 (key[mark.label],) = axes.plot(x, mark.values, color=colour, dashes=dashes, linewidth=1.3)

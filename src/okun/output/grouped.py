@@ -125,7 +125,7 @@ class GroupedResult(Result):
                 f"{values.idxmax()}."
             )
         return Story(
-            f"{self._first['title']}, by {self._by}",
+            f"{self._first['title'].partition(':')[0]}, by {self._by}",
             finding,
             ranking,
             "Each group is fitted on its own data alone.",

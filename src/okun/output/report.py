@@ -60,7 +60,7 @@ def page(contents: Contents, figures: Mapping[str, Figure]) -> str:
         .render(
             story=contents.story,
             overview=_table(contents.story.overview, contents.story.decimals, _OVERVIEW_ROWS),
-            charts=[_svg(figure, name) for name, figure in figures.items()],
+            charts={name: _svg(figure, name) for name, figure in figures.items()},
             notes=contents.notes,
             tables=[(name, contents.tables.caption(name), _table(t, 3)) for name, t in contents.tables.items()],
             settings=list(flatten({**contents.settings, **contents.provenance})),

@@ -68,6 +68,7 @@ def paragraph(text: str, bullet: str = "") -> str:
 
 def summary(story: Story, notes: Sequence[str]) -> str:
     parts = [story.title, paragraph(story.finding), table(story.overview, story.decimals), paragraph(story.method)]
+    parts += [paragraph(f"{section.question} {section.answer}") for section in story.sections]
     if notes:
         parts.append("Notes\n" + "\n".join(paragraph(note, "  - ") for note in notes))
     return printable("\n\n".join(part for part in parts if part))

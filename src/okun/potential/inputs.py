@@ -1,7 +1,8 @@
 """The four series of `okun gap`, in the units in which its models take them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from okun.data.table import Table
 from okun.data.transforms import log_level, transform
 from okun.errors import DataError, count
 from okun.numerics.arrays import Bools, Floats
+from okun.potential.episodes import episodes
 
 _FEWEST = {1: 8, 4: 16}  # observations of GDP, by periods a year
 
@@ -25,22 +27,47 @@ class Inputs:
     series: Mapping[str, Floats]
     columns: Mapping[str, str]
     excluded: Bools
+    keep_episodes: bool
     notes: tuple[str, ...]
 
     def used(self, name: str) -> Floats:
-        """The series as the models see it, without the excluded dates."""
+        """The series without the dates that the user excluded."""
         return np.where(self.excluded, np.nan, self.series[name])
 
     def frame(self, **series: Floats) -> pd.DataFrame:
         return pd.DataFrame(series, index=self.dates)
+
+    @cached_property
+    def episodes(self) -> Bools:
+        found = episodes(self.used("output"), self.periods_a_year) & ~self.excluded
+        return found & (not self.keep_episodes)
+
+    def calm(self, name: str) -> Floats:
+        """The same, and without any episodes."""
+        return np.where(self.episodes, np.nan, self.used(name))
 
     @property
     def latest(self) -> int:
         """The last row with GDP."""
         return int(np.flatnonzero(np.isfinite(self.series["output"]))[-1])
 
+    def until(self, row: int) -> "Inputs":
+        """What `prepare` would have made of data that ended there."""
+        has_gdp = np.isfinite(self.series["output"][: row + 1])
+        rows = slice(int(has_gdp.argmax()), row + 1)
+        series, used = (
+            {name: values[rows] for name, values in self.series.items()},
+            has_gdp[rows] & ~self.excluded[rows],
+        )
+        if used.sum() < _FEWEST[self.periods_a_year]:
+            raise DataError(f"There are too few dates up to {self.dates[row]}. Start later.")
+        series = {name: values for name, values in series.items() if np.isfinite(values[used]).sum() >= 4}
+        return replace(self, dates=self.dates[rows], series=series, excluded=self.excluded[rows])
 
-def prepare(table: Table, columns: Mapping[str, str], sample: slice, exclude: str | None) -> Inputs:
+
+def prepare(
+    table: Table, columns: Mapping[str, str], sample: slice, exclude: str | None, keep_episodes: bool
+) -> Inputs:
     frequency = table.periods_a_year
     if frequency not in _FEWEST:
         found = "monthly" if frequency else "not dated by year or quarter"
@@ -81,4 +108,4 @@ def prepare(table: Table, columns: Mapping[str, str], sample: slice, exclude: st
     if exclude and not excluded[rows].any():
         notes.append(f"{exclude} lies outside the sample, so nothing was excluded. Check the dates.")
     trimmed = {name: values[rows] for name, values in series.items()}
-    return Inputs(dates[rows], frequency, trimmed, columns, excluded[rows], tuple(notes))
+    return Inputs(dates[rows], frequency, trimmed, columns, excluded[rows], keep_episodes, tuple(notes))

@@ -1,49 +1,63 @@
 """What a user of an output gap should be told."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from okun.data.dates import describe
+from okun.data.dates import describe, position
 from okun.errors import count, listing
-from okun.filters.notes import autocorrelated
-from okun.numerics.statistics import extreme
+from okun.filters.notes import estimation
 from okun.output.text import signed
+from okun.potential.episodes import episodes
+from okun.potential.estimates import Estimates
 from okun.potential.inputs import Inputs
-from okun.potential.methods import LABELS
 
-if TYPE_CHECKING:
-    from okun.potential.result import Estimates
-
-_EQUATIONS = {"cycle": "the gap's own dynamics", "okun": "Okun's law", "y.gap": "the gap's pull to zero"}
 _ROLES = {"output": "gdp", "inflation": "prices"}
 
 
-def _disagreement(estimates: "Estimates") -> Iterator[str]:
-    t = estimates.inputs.latest
-    latest = {LABELS[m]: gaps[t] for m, gaps in estimates.gaps.items() if np.isfinite(gaps[t])}
-    if round(min(latest.values()), 1) < 0 < round(max(latest.values()), 1):
+def _disagreement(estimates: Estimates) -> Iterator[str]:
+    low, high = min(estimates.latest.values()), max(estimates.latest.values())
+    if round(low, 1) < 0 < round(high, 1):
+        date = estimates.inputs.dates[estimates.inputs.latest]
         yield (
-            f"The methods disagree on the sign of the gap in {estimates.inputs.dates[t]}: "
-            f"{listing(f'{name} {signed(value)}' for name, value in latest.items())}. Quote the range."
+            f"The methods disagree on the sign of the gap in {date}. Quote their range, {signed(low)} to "
+            f"{signed(high)}."
         )
+    yield from (gap.note for gap in estimates.gaps.values() if gap.note)
 
 
-def _episodes(estimates: "Estimates") -> Iterator[str]:
-    inputs = estimates.inputs
+def _episodes(inputs: Inputs) -> Iterator[str]:
     if inputs.excluded.any():
         yield (
             f"The data of {describe(inputs.excluded, inputs.dates)} were excluded, so they do not move "
             "potential. Leave out --exclude to let them."
         )
-    unusual = extreme(np.diff(inputs.used("output"), prepend=np.nan), 8)
-    if unusual.any():
-        spans = describe(unusual, inputs.dates, most=6)
-        yield (
-            f"GDP's movements in {spans} are far outside its usual range. They pull on potential for years on "
-            f"either side, and widen the band. If they were passing events, add --exclude {spans.replace(' ', '')}."
+    if (found := episodes(inputs.used("output"), inputs.periods_a_year) & ~inputs.excluded).any():
+        effect = (
+            "They were kept, so they bend potential and widen the band. Leave out --keep-episodes to prevent that."
+            if inputs.keep_episodes
+            else (
+                "They are taken as a passing episode, like the pandemic, and given no weight in potential; the gap "
+                "there is still GDP's distance from it. Overrule that with --keep-episodes, or add dates with "
+                "--exclude."
+            )
         )
+        yield f"GDP's movements in {describe(found, inputs.dates, most=6)} are extreme. {effect}"
+
+
+def _real_time(estimates: Estimates) -> Iterator[str]:
+    if estimates.record is None:
+        return
+    inputs, asked, first = estimates.inputs, estimates.settings["real_time"], estimates.record.rows[0]
+    if asked is not None and position(asked, inputs.dates) < first:
+        yield (
+            f"The real-time estimates start in {inputs.dates[first]}, for want of earlier data. Add them to start "
+            "sooner."
+        )
+    if not estimates.settings["vintages"]:
+        yield "The real-time estimates use today's data, so they leave out the data's own revisions. Add --vintages."
+    elif len(inputs.series) > 1:
+        yield f"Only {inputs.columns['gdp']} is as first published; the other series are today's, up to each date."
 
 
 def _coverage(inputs: Inputs) -> Iterator[str]:
@@ -60,26 +74,24 @@ def _coverage(inputs: Inputs) -> Iterator[str]:
             )
 
 
-def _reach(estimates: "Estimates") -> Iterator[str]:
+def _reach(estimates: Estimates) -> Iterator[str]:
     inputs = estimates.inputs
     if "unemployment" not in inputs.series:
-        yield "The gap rests on GDP alone, so its latest values will be revised heavily. Add --unemployment."
-    if "rate" in inputs.series and "inflation" not in inputs.series:
+        yield (
+            "The gap rests on GDP alone, so it is less sure, and its latest values will be revised more. Add "
+            "--unemployment."
+        )
+    if "rate" in inputs.series and "natural_rate" not in estimates.columns:
         yield f"{inputs.columns['rate']} was not used: a natural real rate needs inflation too. Add --prices."
-    if len(inputs.series) == 4 and "vitek" not in estimates.gaps:
+    if len(inputs.series) == 4 and inputs.periods_a_year == 1:
         yield "Vitek's model is calibrated for quarters, so it was left out. Give quarterly data to include it."
-    if np.isnan(estimates.gaps["hamilton"]).all():
-        yield "The sample is too short for Hamilton's regression, whose column is empty. Use a longer one."
+    if empty := [name for name, gap in estimates.gaps.items() if np.isnan(gap.mean).all() and not gap.note]:
+        yield f"The sample is too short for {listing(empty)}, which is left empty. Use a longer one."
     if len(inputs.dates) < 15 * inputs.periods_a_year:
         yield "The sample is under fifteen years, too short for a full cycle or two. Use a longer one if you can."
 
 
-def notes(estimates: "Estimates") -> list[str]:
-    found = [*_disagreement(estimates), *_episodes(estimates), *_reach(estimates)]
-    if persistent := autocorrelated(estimates.fit._run.fits[0]):
-        found.append(
-            f"The residuals of {listing(f'{_EQUATIONS[name]} ({rho:.2f})' for name, rho in persistent.items())} "
-            "are autocorrelated, which the band does not allow for, so it is likely too narrow. Treat it as a "
-            "floor, and look at the spread of the methods too."
-        )
-    return [*found, *estimates.inputs.notes, *_coverage(estimates.inputs)]
+def notes(estimates: Estimates) -> list[str]:
+    inputs = estimates.inputs
+    found = [*_disagreement(estimates), *_episodes(inputs), *_reach(estimates), *estimation(estimates.headline.fit)]
+    return [*found, *inputs.notes, *_coverage(inputs), *_real_time(estimates)]

@@ -1,36 +1,17 @@
 """What `okun.gap` returns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from okun import filters
 from okun.data.table import fingerprint
 from okun.numerics.arrays import Floats
 from okun.output import result
 from okun.output.contents import LazyTable, Story
 from okun.potential import notes, story
-from okun.potential.inputs import Inputs
-
-
-@dataclass(frozen=True)
-class Estimates:
-    inputs: Inputs
-    fit: filters.Result
-    columns: Mapping[str, Floats]
-    gaps: Mapping[str, Floats]  # by method
-    exclude: str | None
-    seed: int
-
-    def contributions(self) -> dict[str, Floats]:
-        """To the headline gap. On an excluded date, what the model did not see is GDP's own doing."""
-        parts = self.fit.contributions("y")
-        if "u" not in parts:
-            return {"gdp": self.columns["gap"]}
-        return {"gdp": self.columns["gap"] - parts["u"].to_numpy(), "unemployment": parts["u"].to_numpy()}
+from okun.potential.estimates import Estimates
 
 
 class Result(result.Result):
@@ -60,17 +41,37 @@ class Result(result.Result):
         def dated(columns: Mapping[str, Floats]) -> pd.DataFrame:
             return pd.DataFrame({"date": estimates.inputs.dates, **columns})
 
-        return {
+        tables = {
             "estimates": LazyTable(
                 "Potential in GDP's units, the gap and its 90% band in percent, and rates in percent a year.",
                 lambda: dated(estimates.columns),
             ),
-            "methods": LazyTable("The output gap by each method, in percent.", lambda: dated(estimates.gaps)),
+            "methods": LazyTable(
+                "The output gap by each method, in percent.",
+                lambda: dated({m: gap.mean for m, gap in estimates.gaps.items()}),
+            ),
             "contributions": LazyTable(
                 "The part of the gap that is due to each series' data.",
-                lambda: dated(estimates.contributions()),
+                lambda: dated(estimates.headline.contributions()),
             ),
         }
+        if estimates.record is not None:
+            tables["reliability"] = LazyTable(
+                "Real-time against final gaps. revision is the root mean square difference over the final gap's "
+                "standard deviation, and coverage the share of final gaps inside the real-time band.",
+                lambda: estimates.reliability,
+            )
+            tables["real_time"] = LazyTable(
+                "Each date's gap and 90% band as they stood then, and the gap today.", lambda: estimates.real_time
+            )
+        if (official := estimates.official) is not None:
+            compared = {"gap": estimates.columns["gap"], "official": official.to_numpy()}
+            tables["comparison"] = LazyTable(
+                "The gap beside the series that it is compared with.", lambda: dated(compared)
+            )
+        if "parameters" in (fitted := estimates.headline.result).tables:
+            tables["parameters"] = LazyTable(fitted._tables.caption("parameters"), lambda: fitted.tables["parameters"])
+        return tables
 
     def _list_notes(self) -> Sequence[str]:
         return notes.notes(self._estimates)
@@ -82,8 +83,9 @@ class Result(result.Result):
             "start": str(estimates.inputs.dates[0]),
             "end": str(estimates.inputs.dates[-1]),
             **estimates.inputs.columns,
-            "exclude": estimates.exclude,
-            "model": estimates.fit.settings["model"],
+            **estimates.settings,
+            "methods": list(estimates.methods),
+            "model": estimates.headline.result.settings["model"],
         }
 
     def _provenance(self) -> dict[str, Any]:

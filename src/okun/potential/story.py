@@ -1,24 +1,19 @@
-"""An output gap in words and charts."""
+"""An output gap in words: a committee's questions, in the order in which it asks them."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from okun.data.dates import PERIOD_NAMES
-from okun.errors import count
+from okun.errors import count, listing
 from okun.filters import smoothing
-from okun.numerics.arrays import Floats
-from okun.output.charts import Band, Chart, Line, Panel, Stack
-from okun.output.contents import Story
+from okun.numerics.statistics import correlation
+from okun.output.contents import Section, Story
 from okun.output.text import signed
-from okun.potential.methods import LABELS
+from okun.potential import charts
+from okun.potential.estimates import Estimates
 
-if TYPE_CHECKING:
-    from okun.potential.result import Estimates
-
-_GAP_UNIT = "Percent of potential"
 _HEADINGS = {
     "gap": "gap",
     "gap_low": "90% low",
@@ -30,129 +25,120 @@ _HEADINGS = {
 }
 
 
-def _gap(estimates: "Estimates") -> Chart:
-    columns = estimates.columns
-    marks = (Line("Output gap", columns["gap"]), Band("90% band", columns["gap_low"], columns["gap_high"]))
-    return Chart(
-        "The output gap",
-        [Panel(estimates.inputs.dates, marks, unit=_GAP_UNIT, zero=True)],
-        "Above zero, the economy produces more than it can sustain. The band takes the model as true.",
-    )
-
-
-def _over_a_year(per_period: Floats, periods: int) -> Floats:
-    return np.asarray(pd.Series(per_period).rolling(periods).mean())
-
-
-def _potential(estimates: "Estimates") -> Chart:
-    inputs = estimates.inputs
-    output, trend = inputs.series["output"], 100 * np.log(estimates.columns["potential"])
-    growth = _over_a_year(inputs.periods_a_year * np.diff(output, prepend=np.nan), inputs.periods_a_year)
-    recent = slice(-20 * inputs.periods_a_year, None)
-    base = output[inputs.latest]
-    actual, potential = (100 * np.exp((values[recent] - base) / 100) for values in (output, trend))
-    levels = (Line("GDP", actual, "data"), Line("Potential", potential))
-    rates = (Line("GDP", growth, "data"), Line("Potential", estimates.columns["potential_growth"]))
-    return Chart(
-        "Potential output",
-        [
-            Panel(inputs.dates[recent], levels, "Level", f"GDP in {inputs.dates[inputs.latest]} = 100"),
-            Panel(inputs.dates, rates, "Growth", "Percent a year", zero=True),
-        ],
-        "GDP's growth is over the past year.",
-    )
-
-
-def _natural_rates(estimates: "Estimates") -> Chart:
-    inputs = estimates.inputs
-    observed = {"natural_unemployment": ("Unemployment rate", "Percent", inputs.series.get("unemployment"))}
-    if "inflation" in inputs.series:
-        inflation = _over_a_year(inputs.series["inflation"], inputs.periods_a_year)
-        observed["trend_inflation"] = ("Inflation over the past year", "Percent a year", inflation)
-        if "rate" in inputs.series:
-            observed["natural_rate"] = (
-                "Real interest rate",
-                "Percent a year",
-                inputs.series["rate"] - inflation,
-            )
-    panels = [
-        Panel(
-            inputs.dates,
-            (Line("Observed", data, "data"), Line("Trend", estimates.columns[name])),
-            title,
-            unit,
-        )
-        for name, (title, unit, data) in observed.items()
-        if data is not None
-    ]
-    return Chart("Natural rates", panels)
-
-
-def _methods(estimates: "Estimates") -> Chart:
-    lines = [Line(LABELS[m], gaps, "main" if m == "okun" else "other") for m, gaps in estimates.gaps.items()]
-    return Chart(
-        "The output gap by other methods",
-        [Panel(estimates.inputs.dates, lines, unit=_GAP_UNIT, zero=True)],
-        "Hamilton's gap is the error of a two-year forecast, so it is larger and more volatile than the rest.",
-    )
-
-
-def _contributions(estimates: "Estimates") -> Chart:
-    parts = estimates.contributions()
-    stack = Stack({"GDP": parts["gdp"], "Unemployment": parts["unemployment"]})
-    marks = (stack, Line("Output gap", estimates.columns["gap"], "data"))
-    return Chart(
-        "Which data drive the gap",
-        [Panel(estimates.inputs.dates, marks, unit=_GAP_UNIT, zero=True)],
-        "The areas add up to the gap. Unemployment's part is what it adds to the reading of GDP.",
-    )
-
-
-def _finding(estimates: "Estimates") -> str:
+def _past_year(estimates: Estimates) -> float:
     t = estimates.inputs.latest
-    gap, low, high, growth = (estimates.columns[n][t] for n in ("gap", "gap_low", "gap_high", "potential_growth"))
+    return float(np.nanmean(estimates.columns["potential_growth"][t + 1 - estimates.inputs.periods_a_year : t + 1]))
+
+
+def _finding(estimates: Estimates) -> str:
+    t, growth = estimates.inputs.latest, _past_year(estimates)
+    gap, low, high = (estimates.columns[name][t] for name in ("gap", "gap_low", "gap_high"))
     place = f"{abs(gap):.1f}% {'above' if gap > 0 else 'below'}" if round(gap, 1) else "at"
     band = f"90% band {signed(low)} to {signed(high)}" + (", which includes zero" if low < 0 < high else "")
     return (
-        f"In {estimates.inputs.dates[t]}, output was {place} potential ({band}), and potential was "
-        f"{'growing' if growth >= 0 else 'shrinking'} by {abs(growth):.1f}% a year."
+        f"In {estimates.inputs.dates[t]}, output was {place} potential ({band}), and potential had "
+        f"{'grown' if growth >= 0 else 'shrunk'} by {abs(growth):.1f}% over the year."
     )
 
 
-def _overview(estimates: "Estimates") -> pd.DataFrame:
+def _overview(estimates: Estimates) -> pd.DataFrame:
     """The latest dates with GDP, newest first."""
     rows = estimates.inputs.latest - np.arange(4)
     shown = {words: estimates.columns[name][rows] for name, words in _HEADINGS.items() if name in estimates.columns}
     return pd.DataFrame({"date": estimates.inputs.dates[rows].astype(str), **shown})
 
 
-def _method(estimates: "Estimates") -> str:
-    inputs, t = estimates.inputs, estimates.inputs.latest
+def _method(estimates: Estimates) -> str:
+    inputs = estimates.inputs
     sample = f"{count(len(inputs.dates), PERIOD_NAMES[inputs.periods_a_year])}, {inputs.dates[0]} to {inputs.dates[-1]}"
-    tie = f", tied to {inputs.columns['unemployment']} by Okun's law" if "unemployment" in inputs.series else ""
-    others = [f"{LABELS[m]} {signed(g[t])}" for m, g in estimates.gaps.items() if m != "okun" and np.isfinite(g[t])]
-    value, rule = smoothing.default(2, inputs.periods_a_year)
-    source = "Vitek's model" if "vitek" in estimates.gaps else "the Lucas filter"
-    nominal = "Trend inflation and the natural real rate come" if "rate" in inputs.series else "Trend inflation comes"
+    tie = (
+        f", tied to {inputs.columns['unemployment']} by Okun's law"
+        if "natural_unemployment" in estimates.columns
+        else ""
+    )
+    words = (
+        f"Figures are in percent. The model splits {inputs.columns['gdp']} into potential and a gap{tie} ({sample})."
+    )
+    if (official := estimates.official) is not None:
+        miss = np.sqrt(((estimates.columns["gap"] - official) ** 2).mean())
+        words += (
+            f" The gap correlates {correlation(estimates.columns['gap'], official.to_numpy()):.2f} with "
+            f"{official.name}, and typically differs from it by {miss:.1f} points."
+        )
+    return words
+
+
+def _growth(estimates: Estimates) -> str:
+    words = f"Potential grew by {_past_year(estimates):.1f}% over the past year."
+    if "underlying_growth" in estimates.columns:
+        underlying = estimates.columns["underlying_growth"][estimates.inputs.latest]
+        words += f" Its underlying growth, to which it returns when the gap closes, is {underlying:.1f}% a year."
+    return words
+
+
+def _drivers(estimates: Estimates) -> str:
+    parts = {name: values[estimates.inputs.latest] for name, values in estimates.headline.contributions().items()}
+    if "unemployment" not in parts:
+        return "GDP alone."
     return (
-        f"Figures are in percent. The model splits {inputs.columns['gdp']} into a smooth potential and a "
-        f"persistent gap{tie} ({sample}). "
-        + (f"{nominal} from {source}. " if "inflation" in inputs.series else "")
-        + f"Other methods' gaps in {inputs.dates[t]}: {', '.join(others)}. HP's smoothing is {value:g}: {rule}."
+        f"GDP's own path accounts for {signed(parts['gdp'])} points of the latest gap, and unemployment for "
+        f"{signed(parts['unemployment'])}."
     )
 
 
-def story(estimates: "Estimates") -> Story:
-    charts = {"gap": _gap, "potential": _potential}
-    if "unemployment" in estimates.inputs.series:
-        charts["contributions"] = _contributions
-    charts["methods"] = _methods
-    if {"unemployment", "inflation"} & set(estimates.inputs.series):
-        charts["natural_rates"] = _natural_rates
+def _agreement(estimates: Estimates) -> str:
+    latest = estimates.latest
+    low, high = min(latest.values()), max(latest.values())
+    others = listing(f"{label} {signed(value)}" for label, value in latest.items() if label != "okun")
+    value, rule = smoothing.default(2, estimates.inputs.periods_a_year)
+    return (
+        f"{'Not on the sign' if round(low, 1) < 0 < round(high, 1) else 'On the sign, yes'}. The methods range from "
+        f"{signed(low)} to {signed(high)}: {others}." + f" HP's smoothing is {value:g}: {rule}." * ("HP" in latest)
+    )
+
+
+def _revisions(estimates: Estimates) -> str:
+    if estimates.record is None:
+        return "Add --real-time with a first date, such as 2000, to measure that on these data."
+    scores, since = estimates.reliability.set_index("method"), estimates.inputs.dates[estimates.record.rows[0]]
+    ours, seen = (
+        scores.loc["okun"],
+        "GDP as first published" if estimates.settings["vintages"] else "today's data up to each date",
+    )
+    words = (
+        f"Since {since}, on {seen}, the latest gap was later revised by {ours['revision_points']:.1f} points (root "
+        f"mean square). It kept its sign {ours['sign_agreement']:.0%} of the time, and its band held today's estimate "
+        f"{ours['coverage']:.0%} of the time."
+    )
+    if "hp" in scores.index:
+        words += (
+            f" HP's was revised by {scores['revision_points']['hp']:.1f}, and kept its sign "
+            f"{scores['sign_agreement']['hp']:.0%} of the time."
+        )
+    return words
+
+
+def story(estimates: Estimates) -> Story:
+    columns, tested = estimates.columns, estimates.record is not None
+    drawn = {"gap": charts.gap, "potential": charts.potential}
+    drawn |= (
+        {"natural_rates": charts.natural_rates} if {"natural_unemployment", "trend_inflation"} & set(columns) else {}
+    )
+    drawn |= {"contributions": charts.contributions} if "natural_unemployment" in columns else {}
+    drawn |= {"methods": charts.methods} if len(estimates.latest) > 1 else {}
+    drawn |= {"successive": charts.successive, "revisions": charts.revisions} if tested else {}
+    sections = [
+        Section("How fast is potential growing?", _growth(estimates), ("potential", "natural_rates")),
+        Section("Which data drive the estimate?", _drivers(estimates), ("contributions",)),
+        *([Section("Do other methods agree?", _agreement(estimates), ("methods",))] if "methods" in drawn else []),
+        Section("How much has it been revised before?", _revisions(estimates), ("successive", "revisions")),
+    ]
     return Story(
-        title="Potential output and the output gap",
+        title="The output gap: how large is it, and how sure are we?",
         finding=_finding(estimates),
         overview=_overview(estimates),
         method=_method(estimates),
-        charts={name: partial(chart, estimates) for name, chart in charts.items()},
+        charts={name: partial(chart, estimates) for name, chart in drawn.items()},
+        rank_by="gap",
+        sections=sections,
     )

@@ -57,9 +57,7 @@ def _kinds(sample: pd.DataFrame, hints: Hints, raw: bytes, separator: str) -> tu
 
 
 def _coded(column: pd.Series) -> pd.Categorical | None:
-    codes, distinct = (
-        (column.cat.codes.to_numpy(), column.cat.categories) if column.dtype == "category" else pd.factorize(column)
-    )
+    codes, distinct = pd.factorize(column)
     texts = pd.Index([text.strip() if isinstance(text, str) else None for text in distinct.tolist()], dtype=object)
     return (
         None
@@ -90,7 +88,7 @@ def read(head: str, raw: bytes, path: str | None, separator: str, hints: Hints) 
     if decimal is None or (point and comma) or (decimal == "comma" and separator == ","):
         return None
     options: dict[str, Any] = {
-        "dtype": {name: object if name in forced else "category" for name in sample if name not in numeric},
+        "dtype": dict.fromkeys(forced, object) or None,
         "decimal": "," if decimal == "comma" else ".",
     }
     options |= {"na_values": dict.fromkeys(numeric, _MARKS), "keep_default_na": False, "compression": None}

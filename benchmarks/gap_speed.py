@@ -1,0 +1,39 @@
+"""Estimating a model of US GDP and unemployment against statsmodels, and a whole run of `okun gap`."""
+
+import subprocess
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+from timing import DATA, once, report, seconds
+
+import okun
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from twins.statespace_gap import FILTER, Kalman
+
+FILE = DATA / "us/us_macro_2026.csv"
+
+if __name__ == "__main__":
+    us = okun.read(FILE, start="1954Q3", end="2019Q4")
+    data = np.column_stack([100 * np.log(us["GDPC1"]), us["UNRATE"]])
+    with warnings.catch_warnings(action="ignore"):
+
+        def peer():
+            return Kalman(data).fit(disp=False, maxiter=500)
+
+        ours, theirs = seconds(lambda: FILTER.fit(data).tables["parameters"], peer, rounds=3)
+        lead = FILTER.fit(data).loglike - peer().llf
+    report("Seven parameters with their errors, milliseconds", 1e3 * ours)
+    report("  times as fast as statsmodels", theirs / ours, "bar: 10")
+    report("  log points above statsmodels' fit", lead)
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "okun", "gap", FILE, "--real-time", "1975Q1", "--out", f"{folder}/out"]
+        command += ["--gdp", "GDPC1", "--unemployment", "UNRATE", "--prices", "GDPDEF", "--rate", "FEDFUNDS"]
+        subprocess.run(command, check=True, capture_output=True)
+        report(
+            "The US with fifty years in real time and its report, seconds",
+            once(lambda: subprocess.run(command, capture_output=True))[0],
+        )

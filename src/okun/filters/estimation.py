@@ -1,0 +1,162 @@
+"""Free parameters: the mode of the banded likelihood times their priors, and its curvature."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from okun.errors import ModelError, OkunError, listing
+from okun.filters.specification import Free
+from okun.filters.system import System
+from okun.filters.varying import Varying
+from okun.numerics.arrays import Bools, Floats
+
+_STEP = 1e-5
+_RANGE = 20.0  # a positive parameter may move by this many logs
+_MOST_ITERATIONS = 400
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """In working units: logs for a parameter bounded by zero alone, and otherwise multiples of its rough size."""
+
+    free: Mapping[str, Free]
+    values: Floats  # the series (T, N)
+    scale: float | None
+    system_at: Callable[[Mapping[str, float]], System]
+    varying: Varying | None
+
+    @cached_property
+    def _logged(self) -> Bools:
+        return np.array([one.min >= 0 and one.max == np.inf and one.start > 0 for one in self.free.values()])
+
+    @cached_property
+    def _units(self) -> Floats:
+        return np.array(
+            [min(max(abs(one.start), 0.2), one.max - one.min, one.sd or np.inf) for one in self.free.values()]
+        )
+
+    def natural(self, z: Floats) -> Floats:
+        return np.where(self._logged, np.exp(np.where(self._logged, z, 0)), z * self._units)
+
+    def _working(self, x: list[float]) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.where(self._logged, np.log(x), np.array(x) / self._units)
+
+    def named(self, z: Floats) -> dict[str, float]:
+        return dict(zip(self.free, self.natural(z).tolist(), strict=True))
+
+    @cached_property
+    def start(self) -> Floats:
+        return self._working([one.start for one in self.free.values()])
+
+    @cached_property
+    def bounds(self) -> Floats:
+        low, high = (self._working([getattr(one, end) for one in self.free.values()]) for end in ("min", "max"))
+        return np.where(self._logged, [np.maximum(low, self.start - _RANGE), self.start + _RANGE], [low, high])
+
+    @cached_property
+    def _prior(self) -> Floats:
+        return np.array(
+            [(one.start if one.mean is None else one.mean, 1 / (one.sd or np.inf)) for one in self.free.values()]
+        ).T
+
+    @cached_property
+    def _base(self) -> System:
+        return self.system_at(self.named(self.start))
+
+    def _loglike(self, z: Floats) -> float:
+        try:
+            system = self.system_at(self.named(z))
+            return system.likelihood(system.solve(self.values), self.scale).loglike
+        except OkunError:
+            return np.nan
+
+    def _with_gradient(self, z: Floats, points: Floats) -> tuple[float, Floats]:
+        """`points` (2P, P) lie a small step to each side of z."""
+        size = len(z)
+        if self.varying is None or self._base.is_stiff:
+            heights = np.array([self._loglike(point) for point in points])
+            return self._loglike(z), heights[:size] - heights[size:]
+        base, entries = (
+            self._base,
+            self.varying.at(dict(zip(self.free, self.natural(np.vstack([points, z])).T, strict=True))),
+        )
+        if not np.isfinite(entries).all():
+            return np.nan, z
+        coefficients, constants, weights = np.split(
+            entries[:, -1].copy(), [-2 * len(base.constants), -len(base.constants)]
+        )
+        system = replace(
+            base, coefficients=coefficients, constants=constants, weights=base.weights * np.exp(weights)[:, None]
+        )
+        loglike, gradient = system.score(self.values, self.scale)
+        return loglike, gradient @ (entries[:, :size] - entries[:, size:-1])
+
+    def loss(self, z: Floats) -> tuple[float, Floats]:
+        """Minus the log posterior, with its gradient."""
+        steps, (mean, precision), x = _STEP * np.eye(len(z)), self._prior, self.natural(z)
+        points = np.vstack([z + steps, z - steps]).clip(*self.bounds)
+        with np.errstate(all="ignore"):
+            loglike, differences = self._with_gradient(z, points)
+        gradient = (x - mean) * precision**2 * np.where(self._logged, x, self._units)
+        gradient -= differences / np.diag(points[: len(z)] - points[len(z) :])
+        if not np.isfinite(loglike + gradient.sum()):
+            return 1e10, np.zeros_like(z)
+        return float(((x - mean) * precision) @ ((x - mean) * precision) / 2 - loglike), gradient
+
+
+@dataclass(frozen=True)
+class Mode:
+    posterior: Posterior
+    z: Floats
+    converged: bool
+
+    @property
+    def values(self) -> dict[str, float]:
+        return self.posterior.named(self.z)
+
+    @cached_property
+    def _curvature(self) -> tuple[Floats, Floats]:
+        """Eigenvalues and vectors. On a bound, the likelihood's slope also limits how far a parameter can be."""
+        posterior, z = self.posterior, self.z
+        gradient, steps = posterior.loss(z)[1], np.where(z + 1e-3 <= posterior.bounds[1], 1e-3, -1e-3)
+        hessian = np.array([posterior.loss(z + step)[1] - gradient for step in np.diag(steps)]) / steps[:, None]
+        values, vectors = np.linalg.eigh((hessian + hessian.T) / 2 + np.diag(gradient**2))
+        return values, vectors
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """(P, 2, P): a standard deviation to each side along each principal axis. A flat one counts as one unit."""
+        values, vectors = self._curvature
+        axes = (vectors / np.sqrt(np.where(values > 1e-2, values, 1.0))).T
+        return np.asarray(np.stack([self.z + axes, self.z - axes], axis=1).clip(*self.posterior.bounds))
+
+    @property
+    def on_bound(self) -> Bools:
+        return np.asarray((np.abs(self.z - self.posterior.bounds) < 1e-6).any(axis=0))
+
+    @property
+    def errors(self) -> Floats:
+        """NaN on a bound, and where neither the data nor a prior identify the parameter."""
+        (values, vectors), posterior = self._curvature, self.posterior
+        flat = (vectors[:, values <= 1e-2] ** 2).sum(axis=1) > 0.01
+        slopes = (posterior.natural(self.z + _STEP) - posterior.natural(self.z - _STEP)) / (2 * _STEP)
+        return np.where(flat | self.on_bound, np.nan, slopes * np.sqrt(vectors**2 @ (1 / values.clip(1e-2))))
+
+
+def find_mode(posterior: Posterior) -> Mode:
+    from scipy.optimize import minimize
+
+    if posterior.loss(posterior.start)[0] == 1e10:
+        raise ModelError(
+            f"The likelihood is undefined at the starting values of {listing(posterior.free)}. Give more data, or "
+            "other starts."
+        )
+    options = {"maxiter": _MOST_ITERATIONS, "ftol": 1e-10, "gtol": 1e-3, "maxcor": 30}
+    found = minimize(
+        posterior.loss, posterior.start, jac=True, method="L-BFGS-B", bounds=posterior.bounds.T, options=options
+    )
+    slope = np.abs((found.x - 1e-3 * found.jac).clip(*posterior.bounds) - found.x).max() / 1e-3
+    return Mode(posterior, found.x, bool(slope < 0.5))
