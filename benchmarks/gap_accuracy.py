@@ -1,5 +1,7 @@
 """How often the 90% band covers a simulated gap, under the headline model and under processes unlike it."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
@@ -9,7 +11,7 @@ import okun
 from okun.filters import Model
 from okun.potential.headline import model_text
 
-SAMPLES, LENGTH, BURN = 100, 200, 100
+SAMPLES, LENGTH, BURN = 200, 200, 100
 # The gap's lags and shocks; potential's level and growth shocks, and their share of the gap's; the natural rate's.
 PROCESSES = {
     "a smooth potential": ((1.35, -0.42), 0.7, 0.0, 0.05, 0.0, 0.15),
@@ -34,23 +36,30 @@ def own(random):
     return drawn.observed["y"].to_numpy(), 50 + drawn.observed["u"].to_numpy(), drawn.gap["y"].to_numpy()
 
 
+def at_random(random):
+    """A process of its own for each sample. None of these was seen while the band was designed."""
+    roots = random.uniform([0.7, 0], [0.93, 0.6])
+    shocks = random.uniform([0.4, 0, 0.01, -0.3, 0.05], [0.9, 0.7, 0.07, 0.3, 0.3])
+    output, unemployment, gap = other((roots.sum(), -roots.prod()), *shocks, random)
+    return output, 20 + (unemployment - 20) * random.uniform(0.5, 1.3), gap
+
+
 def covered(output, unemployment, gap):
-    data = pd.DataFrame(
-        {"y": np.exp(output / 100), "u": unemployment}, pd.period_range("1970Q1", periods=LENGTH, freq="Q")
-    )
-    fits = (okun.gap(data, gdp="y", unemployment=name).tables["estimates"] for name in ("u", None))
-    return [
-        x
-        for fit in fits
-        for x in (np.mean((fit["gap_low"] < gap) & (gap < fit["gap_high"])), np.corrcoef(fit["gap"], gap)[0, 1])
-    ]
+    dates = pd.period_range("1970Q1", periods=LENGTH, freq="Q")
+    data = pd.DataFrame({"y": np.exp(output / 100), "u": unemployment, "truth": gap}, dates)
+    shares = []
+    for own, name in ((data, "u"), (data, None), (data.groupby(dates.year).mean(), "u")):
+        fit, truth = okun.gap(own, gdp="y", unemployment=name).tables["estimates"], own["truth"].to_numpy()
+        shares.append((fit["gap_low"] < truth) & (truth < fit["gap_high"]))
+    return 100 * np.array([shares[0].mean(), shares[0].iloc[-1], shares[1].mean(), shares[2].mean()])
 
 
 if __name__ == "__main__":
-    for name in ("the model itself", *PROCESSES):
-        random = np.random.default_rng(0)
-        draws = (other(*PROCESSES[name], random) if name in PROCESSES else own(random) for _ in range(SAMPLES))
-        both, correlation, alone, _ = np.mean([covered(*draw) for draw in draws], axis=0)
-        report(f"Under {name}, the band covers, percent", 100 * both, "bar: 85 to 95")
-        report("  from GDP alone", 100 * alone)
-        report("  the gap's correlation with the truth", correlation)
+    draws = {"the model itself": own} | {name: partial(other, *process) for name, process in PROCESSES.items()}
+    for name, draw in (draws | {"processes drawn at random": at_random}).items():
+        random = np.random.default_rng(1)
+        both, last, alone, annual = np.mean([covered(*draw(random)) for _ in range(SAMPLES)], axis=0)
+        report(f"Under {name}, the band covers, percent", both, "bar: 85 to 95")
+        report("  at the last date", last)
+        report("  from GDP alone", alone)
+        report("  from annual means", annual)

@@ -24,7 +24,7 @@ if __name__ == "__main__":
         def peer():
             return Kalman(data).fit(disp=False, maxiter=500)
 
-        ours, theirs = seconds(lambda: FILTER.fit(data).tables["parameters"], peer, rounds=3)
+        ours, theirs = seconds(lambda: FILTER.fit(data).tables["parameters"], peer, rounds=9)
         lead = FILTER.fit(data).loglike - peer().llf
     report("Seven parameters with their errors, milliseconds", 1e3 * ours)
     report("  times as fast as statsmodels", theirs / ours, "bar: 10")

@@ -78,7 +78,7 @@ def test_read_prints_csv_and_explains_apart(okun_cli, panel):
     ("arguments", "message"),
     [
         ("gap us.csv --gdp GDPC", "Did you mean GDPC1?"),
-        ("gap us.csv --gdp true_gap", "true_gap is 0 in 1990Q1, so its logarithm is undefined"),
+        ("gap us.csv --gdp true_gap", "true_gap is -0.561352 in 1990Q3, so its logarithm is undefined"),
         ("gap us.csv --gdp GDPC1 --end 1991", "too few dates"),
         ("gap us.csv --gdp GDPC1 --start soon", "'soon' is not a date"),
         ("gap us.csv --gdp GDPC1 --where country", "Write --where NAME=VALUE"),

@@ -100,7 +100,7 @@ def test_opening_explains_what_is_wrong(result, tmp_path):
     with pytest.raises(OutputError, match="Name a whole folder"):
         okun.load(tmp_path)
     folder = result.save(tmp_path / "out", report=False)
-    (folder / "methods.csv").write_text("date,okun,hp,hamilton\n")
+    (folder / "methods.csv").write_text(",".join(result.tables["methods"]) + "\n")
     assert "methods.csv has changed" in okun.load(folder).notes[-1]
     (folder / "run.json").write_text(json.dumps({"format_version": 99, "okun_version": "9.0"}))
     with pytest.raises(OutputError, match="Upgrade"):

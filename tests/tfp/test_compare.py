@@ -6,6 +6,7 @@ from statsmodels.tools.numdiff import approx_hess3
 
 import okun
 from okun import tfp
+from okun.tfp import ratios
 from okun.tfp.elasticities import curvature, elasticities
 from okun.tfp.simulation import EXAMPLE
 
@@ -23,7 +24,16 @@ def test_a_long_sample_recovers_the_truth():
     # The state equation's parameters trade off, so they are judged together.
     assert 0 < 2 * (result.tables["fits"]["loglike"].item() - tfp.Model().loglike(data, truth)) < chi2.isf(0.001, 19)
     assert np.corrcoef(result.structural["all"], data["structural"][2:])[0, 1] > 0.9
-    assert result.tables["tests"]["p_value"].item() < 0.01
+
+
+@pytest.mark.parametrize("years", [50, 400])
+def test_the_simulated_tests_grid_finds_the_exact_ratio(years, monkeypatch):
+    found, simulate = [], ratios._ratios
+    monkeypatch.setattr(ratios, "_ratios", lambda *given: found.append(simulate(*given)) or found[-1])
+    result = tfp.Model().fit(tfp.Model().simulate(years, EXAMPLE | {"c1": 0, "c2": 0, "rho": 0.5}, start=1600))
+    test = result.tables["tests"].iloc[0]
+    assert 2 * found[0][0] == pytest.approx(test["statistic"], abs=2)
+    assert test["p_value"] == (found[0] >= found[0][0]).mean()
 
 
 def test_standard_errors_agree_with_a_numerical_hessian_in_the_papers_parameters(industry):

@@ -22,6 +22,9 @@ def command(
     real_time_bayesian: Annotated[
         bool, Option("--real-time-bayesian", help="Include the Bayesian average in real time. It is slow.")
     ] = False,
+    previous: Annotated[
+        str | None, Option(metavar="DIR", help="An earlier run: split the change into data and parameters.")
+    ] = None,
     compare: Annotated[
         str | None, Option(metavar="COLUMN|FILE", help="Overlay an official gap, or official potential output.")
     ] = None,
@@ -62,9 +65,9 @@ def command(
 
     paths = {"vintages": vintages, "compare": compare if compare and (isfile(compare) or is_source(compare)) else None}
     sources = {name: Source.open([path], Hints(), None, hashed=True) for name, path in paths.items() if path}
-    if sources and by:
+    if (sources or previous) and by:
         raise ModelError(
-            "A file of vintages or of official estimates is one economy's. Choose it with --where, not --by."
+            "Vintages, a file of official estimates and a previous run are one economy's. Use --where, not --by."
         )
     tables = {name: source.series(4) for name, source in sources.items()}
     others = [file for source in sources.values() for file in source.files] + (
@@ -86,6 +89,7 @@ def command(
         real_time=real_time,
         vintages=tables.get("vintages"),
         real_time_bayesian=real_time_bayesian,
+        previous=previous,
         seed=running.seed,
     )
     runner.estimate(fit, reading, running, by, recessions, tasks="Dates", finest=4, others=others)

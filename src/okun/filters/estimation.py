@@ -1,12 +1,15 @@
 """Free parameters: the mode of the banded likelihood times their priors, and its curvature."""
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
+from okun.batch.tasks import single_threaded
 from okun.errors import ModelError, OkunError, listing
+from okun.filters.score import Score
 from okun.filters.specification import Free
 from okun.filters.system import System
 from okun.filters.varying import Varying
@@ -63,8 +66,14 @@ class Posterior:
         ).T
 
     @cached_property
-    def _base(self) -> System:
-        return self.system_at(self.named(self.start))
+    def _score(self) -> Score | None:
+        base = self.system_at(self.named(self.start))
+        return None if base.is_stiff else Score(base, self.values, self.scale)
+
+    @cached_property
+    def _steps(self) -> Floats:
+        """A small step up in each parameter, then one down in each, then none."""
+        return _STEP * np.vstack([np.eye(len(self.free)), -np.eye(len(self.free)), np.zeros(len(self.free))])
 
     def _loglike(self, z: Floats) -> float:
         try:
@@ -73,38 +82,31 @@ class Posterior:
         except OkunError:
             return np.nan
 
-    def _with_gradient(self, z: Floats, points: Floats) -> tuple[float, Floats]:
-        """`points` (2P, P) lie a small step to each side of z."""
-        size = len(z)
-        if self.varying is None or self._base.is_stiff:
-            heights = np.array([self._loglike(point) for point in points])
-            return self._loglike(z), heights[:size] - heights[size:]
-        base, entries = (
-            self._base,
-            self.varying.at(dict(zip(self.free, self.natural(np.vstack([points, z])).T, strict=True))),
-        )
-        if not np.isfinite(entries).all():
-            return np.nan, z
-        coefficients, constants, weights = np.split(
-            entries[:, -1].copy(), [-2 * len(base.constants), -len(base.constants)]
-        )
-        system = replace(
-            base, coefficients=coefficients, constants=constants, weights=base.weights * np.exp(weights)[:, None]
-        )
-        loglike, gradient = system.score(self.values, self.scale)
-        return loglike, gradient @ (entries[:, :size] - entries[:, size:-1])
+    def _with_differences(self, points: Floats) -> tuple[float, Floats]:
+        """The log likelihood at the last point, and its rise from each step down to the step up."""
+        size = points.shape[1]
+        if self.varying and self._score:
+            entries = self.varying.at(self.natural(points))
+            return self._score.rises(entries) if math.isfinite(entries.sum()) else (math.nan, points[-1])
+        heights = np.array([self._loglike(point) for point in points])
+        return heights[-1], heights[:size] - heights[size:-1]
 
     def loss(self, z: Floats) -> tuple[float, Floats]:
         """Minus the log posterior, with its gradient."""
-        steps, (mean, precision), x = _STEP * np.eye(len(z)), self._prior, self.natural(z)
-        points = np.vstack([z + steps, z - steps]).clip(*self.bounds)
+        points, (mean, precision) = np.minimum(np.maximum(z + self._steps, self.bounds[0]), self.bounds[1]), self._prior
         with np.errstate(all="ignore"):
-            loglike, differences = self._with_gradient(z, points)
-        gradient = (x - mean) * precision**2 * np.where(self._logged, x, self._units)
-        gradient -= differences / np.diag(points[: len(z)] - points[len(z) :])
-        if not np.isfinite(loglike + gradient.sum()):
+            loglike, rises = self._with_differences(points)
+        if precision.any():
+            penalties = (((self.natural(points) - mean) * precision) ** 2).sum(axis=1) / 2
+            loglike, rises = loglike - penalties[-1], rises - penalties[: len(z)] + penalties[len(z) : -1]
+        if not math.isfinite(loglike + rises.sum()):
             return 1e10, np.zeros_like(z)
-        return float(((x - mean) * precision) @ ((x - mean) * precision) / 2 - loglike), gradient
+        return -float(loglike), rises / (points[len(z) : -1] - points[: len(z)]).diagonal()
+
+    def derivatives(self, z: Floats) -> tuple[Floats, Floats]:
+        """The loss's gradient and Hessian."""
+        gradient, steps = self.loss(z)[1], np.where(z + 1e-3 <= self.bounds[1], 1e-3, -1e-3)
+        return gradient, np.array([self.loss(z + step)[1] - gradient for step in np.diag(steps)]) / steps[:, None]
 
 
 @dataclass(frozen=True)
@@ -120,9 +122,7 @@ class Mode:
     @cached_property
     def _curvature(self) -> tuple[Floats, Floats]:
         """Eigenvalues and vectors. On a bound, the likelihood's slope also limits how far a parameter can be."""
-        posterior, z = self.posterior, self.z
-        gradient, steps = posterior.loss(z)[1], np.where(z + 1e-3 <= posterior.bounds[1], 1e-3, -1e-3)
-        hessian = np.array([posterior.loss(z + step)[1] - gradient for step in np.diag(steps)]) / steps[:, None]
+        gradient, hessian = self.posterior.derivatives(self.z)
         values, vectors = np.linalg.eigh((hessian + hessian.T) / 2 + np.diag(gradient**2))
         return values, vectors
 
@@ -154,9 +154,16 @@ def find_mode(posterior: Posterior) -> Mode:
             f"The likelihood is undefined at the starting values of {listing(posterior.free)}. Give more data, or "
             "other starts."
         )
-    options = {"maxiter": _MOST_ITERATIONS, "ftol": 1e-10, "gtol": 1e-3, "maxcor": 30}
-    found = minimize(
-        posterior.loss, posterior.start, jac=True, method="L-BFGS-B", bounds=posterior.bounds.T, options=options
-    )
-    slope = np.abs((found.x - 1e-3 * found.jac).clip(*posterior.bounds) - found.x).max() / 1e-3
-    return Mode(posterior, found.x, bool(slope < 0.5))
+    # In units of the curvature at the start, the search takes half as many steps, and no wild ones.
+    units = np.abs(posterior.derivatives(posterior.start)[1].diagonal()).clip(1) ** -0.5
+
+    def loss(scaled: Floats) -> tuple[float, Floats]:
+        value, gradient = posterior.loss(scaled * units)
+        return value, gradient * units
+
+    options = {"maxiter": _MOST_ITERATIONS, "ftol": 1e-9, "gtol": 1e-3, "maxcor": 30}
+    search = partial(minimize, loss, jac=True, method="L-BFGS-B", bounds=(posterior.bounds / units).T, options=options)
+    found = single_threaded(search, posterior.start / units)  # waking BLAS's threads costs more than the likelihood
+    z = (found.x * units).clip(*posterior.bounds)
+    slope = np.abs((z - 1e-3 * found.jac).clip(*posterior.bounds) - z).max() / 1e-3
+    return Mode(posterior, z, bool(slope < 0.1))

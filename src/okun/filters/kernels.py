@@ -14,7 +14,7 @@ N series, E equations and M terms in all:
 import numpy as np
 
 from okun.numerics.arrays import Bools, Floats, Ints
-from okun.numerics.banded import add_row, substitute, trace_null_space
+from okun.numerics.banded import add_row, inverse_diagonal, solve, substitute, trace_null_space
 from okun.numerics.jit import kernel
 
 
@@ -141,51 +141,57 @@ def evaluate(
 
 
 @kernel
-def expectations(
-    state: Floats,
-    columns: Ints,
-    band: Floats,
-    terms: Ints,
-    coefficients: Floats,
-    equations: Ints,
-    constants: Floats,
-    weights: Floats,
-    scale: float,
+def integrate(
+    values: Floats, span: int, terms: Ints, coefficients: Floats, equations: Ints, constants: Floats, weights: Floats
 ) -> Floats:
-    """The derivatives of objective / `scale` plus log determinant, by each coefficient, constant and log weight.
+    """The pieces of the objective's integral over the unknowns, for finite weights, as (2, 2 + M + 2E).
 
-    They are expectations of the residuals' products, given the `band` of the inverse.
+    The first row has the rank and the log determinant, and the second the number of unknowns and the least
+    objective. Their derivatives follow, by each coefficient, constant and log weight: they are expectations of the
+    residuals' products, given the band of the inverse.
     """
-    count, size, width = state.shape[1], len(terms), band.shape[1]
-    found, places, slots, signs = (
-        np.zeros(size + 2 * len(equations)),
-        np.empty(size, np.int64),
-        np.empty(size, np.int64),
-        np.empty(size),
-    )
-    for t in range(len(state)):
-        for e in range(len(equations)):
-            weight, first, stop = weights[e, t if weights.shape[1] > 1 else 0], equations[e, 0], equations[e, 1]
-            if not (weight > 0 and equations[e, 2] <= t < len(state) - equations[e, 3]):
+    state, missing = first_guess(values)
+    columns, width = number_unknowns(missing, span)
+    count, size = state.shape[1], len(terms)
+    upper, band = np.zeros((columns[-1], width)), np.empty((columns[-1], width))
+    variance = factorise(state, columns, upper, terms, coefficients, equations, constants, 1 / weights, np.empty(0))
+    flat, correction = state.reshape(-1), by_cell(solve(upper), columns, count, -1.0).reshape(-1)
+    for j in range(len(flat)):
+        flat[j] += correction[j]
+    inverse_diagonal(upper, variance, band)
+    found = np.zeros((2, 2 + size + 2 * len(equations)))
+    determinant, objective, slots = found[0], found[1], np.empty(len(variance), np.uint64)
+    objective[0] = len(variance)
+    for j in range(len(variance)):
+        slots[j] = 0 if j == 0 or slots[j - 1] == width - 1 else slots[j - 1] + np.uint64(1)
+        if variance[j] < np.inf:
+            determinant[0] += 1
+            determinant[1] -= np.log(variance[j])
+    places, signs, entries = np.empty(size, np.uint64), np.empty(size), np.empty(size)
+    for e in range(len(equations)):
+        first, stop = np.uint64(equations[e, 0]), np.uint64(equations[e, 1])
+        for t in range(equations[e, 2], len(state) - equations[e, 3]):
+            weight, residual, spread = weights[e, t if weights.shape[1] > 1 else 0], -constants[e], 0.0
+            if not weight > 0:
                 continue
-            residual, variance = -constants[e], 0.0
             for m in range(first, stop):
-                cell = (t + terms[m, 0]) * count + terms[m, 1]
-                own = terms[m, 2] * (columns[cell + 1] - columns[cell] - 1)
+                cell = np.uint64((t + terms[m, 0]) * count + terms[m, 1])
+                own = terms[m, 2] * (columns[cell + np.uint64(1)] - columns[cell] - 1)
                 places[m], signs[m] = columns[cell] + own, -1.0 if terms[m, 2] and not own else 1.0
-                slots[m] = places[m] % width
-                residual += coefficients[m] * state[t + terms[m, 0], terms[m, 1], terms[m, 2]]
+                entries[m] = flat[cell + cell + np.uint64(terms[m, 2])]
+                residual += coefficients[m] * entries[m]
             for m in range(first, stop):
                 covariance = 0.0
                 for k in range(first, stop):
-                    entry = band[places[m], slots[k]] if places[m] <= places[k] else band[places[k], slots[m]]
-                    covariance += coefficients[k] * signs[k] * signs[m] * entry
-                variance += coefficients[m] * covariance
-                found[m] += (
-                    2 * weight * (covariance + residual * state[t + terms[m, 0], terms[m, 1], terms[m, 2]] / scale)
-                )
-            found[size + e] -= 2 * weight * residual / scale
-            found[size + len(equations) + e] += weight * (variance + residual**2 / scale)
+                    entry = band[min(places[m], places[k]), slots[max(places[m], places[k])]]
+                    covariance += coefficients[k] * signs[k] * entry
+                spread += coefficients[m] * signs[m] * covariance
+                determinant[m + np.uint64(2)] += 2 * weight * signs[m] * covariance
+                objective[m + np.uint64(2)] += 2 * weight * residual * entries[m]
+            objective[1] += weight * residual**2
+            objective[2 + size + e] -= 2 * weight * residual
+            objective[2 + size + len(equations) + e] += weight * residual**2
+            determinant[2 + size + len(equations) + e] += weight * spread
     return found
 
 

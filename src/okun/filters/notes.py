@@ -54,7 +54,10 @@ def estimation(fit: Fit) -> Iterator[str]:
         return
     names = np.array(list(fit.mode.values))
     if not fit.mode.converged:
-        yield "The search for the free parameters stopped short of a maximum. Give them priors, bounds or other starts."
+        yield (
+            "The search for the free parameters stopped short of a maximum. Give them priors, bounds or other starts. "
+            "A gap that follows its own lags also needs a small gap_weight, or its likelihood has no maximum."
+        )
     if fit.mode.on_bound.any():
         yield f"The estimate of {listing(names[fit.mode.on_bound])} is on a bound. Widen it, or give a prior."
     if (flat := np.isnan(fit.mode.errors) & ~fit.mode.on_bound).any():

@@ -1,5 +1,6 @@
 """The filter as a least-squares problem on arrays: its solution, errors and likelihood."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -72,7 +73,7 @@ class System:
         return self.terms, self.coefficients, self.equations, self.constants
 
     @cached_property
-    def _span(self) -> int:
+    def span(self) -> int:
         return int((self.equations[:, 2] + self.equations[:, 3]).max()) + 1
 
     @cached_property
@@ -96,7 +97,7 @@ class System:
         operations = len(state) * len(self.equations) * width**2 / 2
         if 8 * rows * width > MAX_BYTES or operations > MAX_OPERATIONS:
             raise ModelError(
-                f"{state.shape[1]} series over {len(state):,} dates, with equations that span {self._span} "
+                f"{state.shape[1]} series over {len(state):,} dates, with equations that span {self.span} "
                 "dates, are beyond the limit on a problem's size. Use fewer series, dates or lags."
             )
         upper = np.zeros((rows, width))  # made here, since numpy asks for huge pages and numba does not
@@ -106,7 +107,7 @@ class System:
     def solve(self, values: Floats) -> Solution:
         """The trends and gaps that minimise the objective, for `values` (T, N) with NaN where missing."""
         state, missing = kernels.first_guess(values)
-        columns, width = kernels.number_unknowns(missing, self._span)
+        columns, width = kernels.number_unknowns(missing, self.span)
         stiff = self.is_stiff
         for _ in range(_MAX_PASSES):
             factor = self._factorise(state, columns, width)
@@ -119,29 +120,29 @@ class System:
     def one_sided(self, values: Floats) -> Floats:
         """Each date's state from the data up to that date; NaN where they do not determine it."""
         state, missing = kernels.first_guess(values)
-        columns, width = kernels.number_unknowns(missing, self._span)
+        columns, width = kernels.number_unknowns(missing, self.span)
         latest = np.empty(columns[-1])
         self._factorise(state, columns, width, latest)
         return state + kernels.by_cell(latest, columns, values.shape[1], -1.0)
 
-    def _backwards(self, count: int) -> "System":
+    def backwards(self, count: int) -> "System":
         """Reversed in time and series, so that what stays free is initial values, as in a diffuse start."""
         terms = np.column_stack([-self.terms[:, 0], count - 1 - self.terms[:, 1], self.terms[:, 2]])
         equations = np.ascontiguousarray(self.equations[:, [0, 1, 3, 2]])
         return replace(self, terms=terms, equations=equations, weights=self.weights[:, ::-1].copy())
 
-    def _prior(self, length: int, count: int, whole: bool = False) -> tuple["System", Solution]:
-        """The model without data. Unless it is wanted `whole`, only its pivots and its least objective are right."""
-        backwards = self._backwards(count)
+    def _prior(self, length: int, count: int) -> tuple["System", Solution]:
+        """The model without data. Only its pivots and its least objective are right."""
+        backwards = self.backwards(count)
         if self.constants.any():
             return backwards, backwards.solve(np.full((length, count), np.nan))
-        columns, width = kernels.number_unknowns(np.ones((length, count), dtype=np.bool_), self._span)
+        columns, width = kernels.number_unknowns(np.ones((length, count), dtype=np.bool_), self.span)
         state = np.zeros((length, count, 2))
-        return backwards, Solution(state, backwards._factorise(state, columns, width, None if whole else _NO_OUTPUT))
+        return backwards, Solution(state, backwards._factorise(state, columns, width, _NO_OUTPUT))
 
     def draw(self, length: int, count: int, random: np.random.Generator, scale: float) -> Floats:
         """A state drawn from the model, with its free initial values at zero."""
-        mean, (upper, variance, columns) = self._backwards(count).solve(np.full((length, count), np.nan))
+        mean, (upper, variance, columns) = self.backwards(count).solve(np.full((length, count), np.nan))
         upper[:, 0] = np.sqrt(scale * np.where(variance < np.inf, variance, 0)) * random.normal(size=len(upper))
         return (mean + kernels.by_cell(banded.solve(upper), columns, count, -1.0))[::-1, ::-1]
 
@@ -167,37 +168,30 @@ class System:
         The objective is a Gaussian log posterior. Dividing its integral by that of the model without data
         supplies the normalising determinant, which depends on the coefficients.
         """
-        return self._likelihood(solution, *self._prior(*solution.state.shape[:2]), scale)
-
-    def _expectations(self, solution: Solution, scale: float) -> Floats:
-        upper, variance, columns = solution.factor
-        banded.inverse_diagonal(upper, variance, band := np.empty_like(upper))
-        return kernels.expectations(solution.state, columns, band, *self._arrays, self.weights, scale)
-
-    def score(self, values: Floats, scale: float | None) -> tuple[float, Floats]:
-        """The log likelihood, and its derivatives by each coefficient, constant and log weight."""
-        solution, (backwards, unseen) = self.solve(values), self._prior(len(values), values.shape[1], whole=True)
-        loglike, scale, _ = self._likelihood(solution, backwards, unseen, scale)
-        return loglike, (backwards._expectations(unseen, scale) - self._expectations(solution, scale)) / 2
-
-    def _likelihood(
-        self, solution: Solution, backwards: "System", unseen: Solution, scale: float | None
-    ) -> "Likelihood":
-        length, count, _ = solution.state.shape
-        prior, floor = unseen.factor, backwards.objective(unseen.state) if self.constants.any() else 0.0
-        observed = 2 * length * count - len(solution.factor.variance)
-        freedom = prior.rank - solution.factor.rank
-        surprise = max(self.objective(solution.state) - floor, 0.0)
-        if scale is None:
-            scale = surprise / freedom if freedom > 0 else np.nan
-        if not scale > 0:
-            return Likelihood(np.nan, scale, freedom)
-        determinants = solution.factor.log_determinant - prior.log_determinant
-        deviance = observed * np.log(2 * np.pi) + freedom * np.log(scale) + determinants + surprise / scale
-        return Likelihood(-0.5 * float(deviance), scale, freedom)
+        (length, count, _), factor = solution.state.shape, solution.factor
+        backwards, unseen = self._prior(length, count)
+        floor = backwards.objective(unseen.state) if self.constants.any() else 0.0
+        return Likelihood.of(
+            2 * length * count - len(factor.variance),
+            unseen.factor.rank - factor.rank,
+            factor.log_determinant - unseen.factor.log_determinant,
+            self.objective(solution.state) - floor,
+            scale,
+        )
 
 
 class Likelihood(NamedTuple):
     loglike: float
     scale: float
     degrees_of_freedom: int  # observed cells less the directions that nothing penalises
+
+    @classmethod
+    def of(cls, observed: int, freedom: int, determinants: float, surprise: float, scale: float | None) -> "Likelihood":
+        """The last two are what the data add to the log determinant and to the least objective."""
+        surprise = max(surprise, 0.0)
+        if scale is None:
+            scale = surprise / freedom if freedom > 0 else math.nan
+        if not scale > 0:
+            return cls(math.nan, scale, freedom)
+        deviance = observed * math.log(2 * math.pi) + freedom * math.log(scale) + determinants + surprise / scale
+        return cls(-0.5 * float(deviance), scale, freedom)

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from okun.data.expressions import OPERATORS
-from okun.data.syntax import Call, Node, parse, parse_equation
+from okun.data.syntax import Call, parse, parse_equation
 from okun.filters.design import Design
 from okun.filters.equations import Linear, OnTerms, variables
 from okun.filters.parameters import dependents
 from okun.filters.specification import Equation, Series, Value
-from okun.numerics.arrays import Floats
+from okun.filters.tape import Tape, replay
+from okun.numerics.arrays import Floats, Ints
 
 
-class _OnArrays(OnTerms):
-    """A free parameter is a form without terms, whose constant is an array."""
+class _Tracing(OnTerms):
+    """A free parameter is a form without terms, whose constant is traced."""
 
     def combine(self, symbol: str, left: Linear | float, right: Linear | float, at: int) -> Linear:
         a, b = (x.constant if isinstance(x, Linear) and not x.coefficients else x for x in (left, right))
@@ -28,16 +29,14 @@ class _OnArrays(OnTerms):
         return form.times(factor if symbol == "*" else 1 / factor)  # type: ignore[union-attr, arg-type, operator]
 
     def apply(self, call: Call, value: Linear) -> Linear:
-        return Linear({}, getattr(np, "log" if call.name == "ln" else call.name)(value.constant))
+        return Linear({}, value.constant.apply(call.name))  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True)
 class Varying:
-    design: Design  # at any values of the free parameters
-    known: Mapping[str, Linear]
-    derived: Mapping[str, Node]  # the parameters that depend on free ones, in order
-    forms: Mapping[int, Node]  # by row, and likewise
-    weights: Mapping[int, Node]
+    steps: Ints
+    numbers: Floats
+    outputs: Ints
 
     @classmethod
     def of(
@@ -57,28 +56,23 @@ class Varying:
         weights = {e: parse(weight) for e, weight in enumerate(stated) if uses(weight)}
         if any(map(uses, others)) or any(not isinstance(design.rows[e].weight, float) for e in weights):
             return None
-        forms = {e: parse_equation(one.equation) for e, one in enumerate(equations.values(), 2 * len(series))}
-        derived = {name: parse(str(parameters[name])) for name in moving if name not in free}
-        return cls(design, variables(list(series)), derived, forms, weights)
-
-    def at(self, values: Mapping[str, Floats]) -> Floats:
-        """(M + 2E, points): the coefficients, the constants, and the log weights against the design's own."""
-        known = {**self.known, **{name: Linear({}, points) for name, points in values.items()}}  # type: ignore[arg-type]
-        fixed = {n: value for n, value in self.design.parameters.items() if n not in values and n not in self.derived}
-        evaluate: Any = _OnArrays("", fixed, known).evaluate
-        for name, node in self.derived.items():
-            known[name] = evaluate(node)
-        rows = self.design.rows
-        forms = [evaluate(self.forms[e]) if e in self.forms else row.form for e, row in enumerate(rows)]
-        entries = [
-            form.coefficients[term] for row, form in zip(rows, forms, strict=True) for term in row.form.coefficients
-        ]
-        entries += [-form.constant for form in forms]
+        tape, rows = Tape(), design.rows
+        known: dict[str, Any] = variables(list(series))
+        known |= {name: Linear({}, tape.parameter(place)) for place, name in enumerate(free)}  # type: ignore[arg-type]
+        evaluate: Any = _Tracing("", {n: x for n, x in design.parameters.items() if n not in moving}, known).evaluate
+        for name in moving[len(free) :]:
+            known[name] = evaluate(parse(str(parameters[name])))
+        forms = [row.form for row in rows[: 2 * len(series)]]
+        forms += [evaluate(parse_equation(one.equation)) for one in equations.values()]
+        entries = [form.coefficients[t] for row, form in zip(rows, forms, strict=True) for t in row.form.coefficients]
+        entries += [-1.0 * form.constant for form in forms]
         entries += [
-            np.log(evaluate(self.weights[e]).constant / row.weight) if e in self.weights else 0.0
+            (evaluate(weights[e]).constant / row.weight).apply("log") if e in weights else 0.0
             for e, row in enumerate(rows)
         ]
-        found = np.empty((len(entries), len(next(iter(values.values())))))
-        for place, entry in enumerate(entries):
-            found[place] = entry
-        return found
+        outputs = np.array([tape.step_of(entry) for entry in entries], dtype=np.int64)
+        return cls(np.array(tape.steps, dtype=np.int64), np.array(tape.numbers, dtype=np.float64), outputs)
+
+    def at(self, points: Floats) -> Floats:
+        """(points, M + 2E): the coefficients, the constants, and the log weights against the design's own."""
+        return replay(self.steps, self.numbers, self.outputs, points)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from okun.output.charts import Band, Chart, Line, Panel, Stack
+from okun.potential.changes import CAUSES
 from okun.potential.estimates import Estimates
 from okun.potential.headline import over_a_year
 from okun.potential.methods import LABELS
@@ -114,3 +115,16 @@ def revisions(estimates: Estimates) -> Chart:
         panels,
         "Hamilton and Beveridge-Nelson look only backwards, so they are little revised by construction.",
     )
+
+
+def changes(estimates: Estimates) -> Chart:
+    assert estimates.changes is not None
+    table = estimates.changes.table.set_index("date").tail(15 * estimates.inputs.periods_a_year)
+    previous, current = table["previous"].to_numpy(), table["current"].to_numpy()
+    causes = Stack({words.capitalize(): table[name].to_numpy() for name, words in CAUSES.items()})
+    gaps = Line("This run", current), Line("The previous run", previous, "other")
+    panels = [
+        Panel(table.index, gaps, "The gap", _GAP_UNIT, zero=True),
+        Panel(table.index, (causes, Line("Total", current - previous, "data")), "The change", "Points", zero=True),
+    ]
+    return Chart("The change since the previous run", panels)

@@ -13,8 +13,9 @@ from okun.data.table import Table, as_table
 from okun.data.transforms import transform
 from okun.errors import DataError, ModelError, listing
 from okun.potential import realtime
+from okun.potential.changes import changes_since
 from okun.potential.estimates import Estimates
-from okun.potential.headline import Headline, model_for
+from okun.potential.headline import BUILT_IN, Family, Headline
 from okun.potential.inputs import Inputs, prepare
 from okun.potential.methods import chosen
 from okun.potential.result import Result
@@ -63,6 +64,7 @@ def gap(
     real_time: object = None,
     vintages: Any = None,
     real_time_bayesian: bool = False,
+    previous: Any = None,
     seed: int = 0,
     executor: Executor | None = None,
     progress: batch.Progress | None = None,
@@ -77,7 +79,8 @@ def gap(
     `model` replaces the headline's, and `methods` chooses among those beside it. `compare` is an official gap or
     potential: a column, an expression, or a Series. From the date `real_time` on, each method is refitted on the data
     up to each date; the slow Bayesian average only with `real_time_bayesian`. `vintages` has a column for each release
-    of GDP, so that those fits see it as first published.
+    of GDP, so that those fits see it as first published. `previous` is an earlier result or its folder: the table
+    `changes` splits the change since then into revised data, new data and parameters.
     """
     table = as_table(data)
     roles = {"gdp": gdp, "unemployment": unemployment, "prices": prices, "rate": rate}
@@ -85,12 +88,13 @@ def gap(
     inputs = prepare(table, columns, table.rows(start, end), exclude, keep_episodes)
     official, remarks = (None, ()) if compare is None else _official(compare, table, inputs)
     inputs, others, record = replace(inputs, notes=inputs.notes + remarks), chosen(inputs, methods), None
-    headline = Headline(inputs, model_for(inputs, model))
+    headline = Headline(inputs, BUILT_IN if model is None else Family(model))
+    changes = None if previous is None else changes_since(previous, headline)
     estimates = headline.columns()
     if real_time is not None or vintages is not None:
         releases = None if vintages is None else realtime.first_releases(vintages, inputs)
         tested = [name for name in others if name != "bayesian" or real_time_bayesian]
-        record = realtime.record(inputs, model, tested, real_time, releases, seed, executor, progress)
+        record = realtime.record(inputs, headline.family, tested, real_time, releases, seed, executor, progress)
     elif real_time_bayesian:
         raise ModelError("The Bayesian average in real time needs a first date. Give it with --real-time.")
     settings = {
@@ -99,4 +103,4 @@ def gap(
         "real_time": real_time,
         "vintages": vintages is not None,
     }
-    return Result(Estimates(inputs, headline, estimates, others, record, official, settings, seed))
+    return Result(Estimates(inputs, headline, estimates, others, record, official, changes, settings, seed))

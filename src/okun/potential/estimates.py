@@ -10,6 +10,7 @@ import pandas as pd
 
 from okun.numerics.arrays import Floats
 from okun.potential import realtime
+from okun.potential.changes import Changes
 from okun.potential.headline import Headline
 from okun.potential.inputs import Inputs
 from okun.potential.methods import LABELS, Gap, other_gap
@@ -23,6 +24,7 @@ class Estimates:
     methods: Sequence[str]
     record: realtime.Record | None
     official: pd.Series | None  # on the inputs' dates
+    changes: Changes | None
     settings: Mapping[str, Any]
     seed: int
 

@@ -10,10 +10,10 @@ import pandas as pd
 from okun import filters
 from okun.data.dates import FREQUENCIES
 from okun.errors import ModelError
-from okun.filters.equations import GAP, TREND
+from okun.filters.equations import TREND
 from okun.filters.fit import Fit
 from okun.numerics.arrays import Floats
-from okun.numerics.statistics import Z90
+from okun.potential import band
 from okun.potential.inputs import Inputs
 
 _ROLES = {"y": "output", "u": "unemployment"}
@@ -37,27 +37,40 @@ def _built_in(name: str, *series: str) -> filters.Model:
     return _only(filters.Model._from_text(model_text(name), f"the model {name}"), list(series))
 
 
-def model_for(inputs: Inputs, own: filters.Model | None) -> filters.Model:
-    observed = [name for name, role in _ROLES.items() if role in inputs.series]
-    if own is None:
-        return _built_in(FREQUENCIES[inputs.periods_a_year], *observed, "g")
-    if "y" not in own.series or any(name not in _ROLES and not one.latent for name, one in own.series.items()):
-        raise ModelError(
-            "A model for okun gap has the series y for output, perhaps u for unemployment, and otherwise only latent "
-            "ones. Start from what okun model gap prints, or use okun filter."
-        )
-    return _only(own, [name for name, one in own.series.items() if name in observed or one.latent])
+class Family:
+    """The headline's model and its rivals, for whichever series a sample has."""
+
+    def __init__(self, own: filters.Model | None) -> None:
+        if own and ("y" not in own.series or any(n not in _ROLES and not one.latent for n, one in own.series.items())):
+            raise ModelError(
+                "A model for okun gap has the series y for output, perhaps u for unemployment, and otherwise only "
+                "latent ones. Start from what okun model gap prints, or use okun filter."
+            )
+        self._own = own
+        self._made: dict[tuple[int, bool], list[filters.Model]] = {}
+
+    def models(self, inputs: Inputs) -> list[filters.Model]:
+        key = a_year, has_unemployment = inputs.periods_a_year, "unemployment" in inputs.series
+        if key not in self._made:
+            stated = self._own or _built_in(FREQUENCIES[a_year], "y", "u", "g")
+            model = _only(stated, [name for name in stated.series if name != "u" or has_unemployment])
+            self._made[key] = [model, *band.rivals(model, a_year)]
+        return self._made[key]
+
+
+BUILT_IN = Family(None)
 
 
 @dataclass(frozen=True)
 class Headline:
     inputs: Inputs
-    model: filters.Model
+    family: Family
 
     @cached_property
     def result(self) -> filters.Result:
-        series = {name: self.inputs.calm(role) for name, role in _ROLES.items() if name in self.model.series}
-        return self.model.fit(self.inputs.frame(**series))
+        model = self.family.models(self.inputs)[0]
+        series = {name: self.inputs.calm(role) for name, role in _ROLES.items() if name in model.series}
+        return model.fit(self.inputs.frame(**series))
 
     @property
     def fit(self) -> Fit:
@@ -68,16 +81,13 @@ class Headline:
 
     @cached_property
     def gap(self) -> Floats:
-        """Wherever GDP is known, even if the model did not see it, its distance from potential."""
-        output = self.inputs.series["output"]
-        return np.where(
-            np.isfinite(output), output - self.trend("y"), self.fit.state[:, self.fit.names.index("y"), GAP]
-        )
+        return band.gap_of(self.fit, self.inputs.series["output"])
 
-    @cached_property
-    def margin(self) -> Floats:
-        errors = self.fit.errors[:, self.fit.names.index("y")]
-        return np.asarray(Z90 * np.where(np.isfinite(self.inputs.series["output"]), errors[:, TREND], errors[:, GAP]))
+    def band(self, rows: slice = slice(None)) -> tuple[Floats, Floats]:
+        run, rivals = self.result._run, self.family.models(self.inputs)[1:]
+        fits = [self.fit, *(rival._solve(run.table, run.sample, self.fit.values, False) for rival in rivals)]
+        margin = band.margin(fits, self.inputs.series["output"], rows)
+        return self.gap[rows] - margin, self.gap[rows] + margin
 
     def contributions(self) -> dict[str, Floats]:
         """On a date that the model did not see, the rest of the gap is GDP's own doing."""
@@ -111,7 +121,7 @@ class Headline:
     def columns(self) -> dict[str, Floats]:
         trend, a_year = self.trend("y"), self.inputs.periods_a_year
         columns = {"potential": np.exp(trend / 100), "gap": self.gap}
-        columns |= {"gap_low": self.gap - self.margin, "gap_high": self.gap + self.margin}
+        columns |= dict(zip(("gap_low", "gap_high"), self.band(), strict=True))
         columns["potential_growth"] = a_year * np.diff(trend, prepend=np.nan)
         if "u" in self.fit.names:
             columns["natural_unemployment"] = self.trend("u")

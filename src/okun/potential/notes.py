@@ -60,6 +60,14 @@ def _real_time(estimates: Estimates) -> Iterator[str]:
         yield f"Only {inputs.columns['gdp']} is as first published; the other series are today's, up to each date."
 
 
+def _changes(estimates: Estimates) -> Iterator[str]:
+    if estimates.changes and not estimates.changes.is_same_model:
+        yield (
+            "The previous run had another model, other series or other excluded dates, and the change counts their "
+            "effect under parameters. Repeat its settings to separate that."
+        )
+
+
 def _coverage(inputs: Inputs) -> Iterator[str]:
     for name, values in inputs.series.items():
         missing = np.isnan(values)
@@ -94,4 +102,4 @@ def _reach(estimates: Estimates) -> Iterator[str]:
 def notes(estimates: Estimates) -> list[str]:
     inputs = estimates.inputs
     found = [*_disagreement(estimates), *_episodes(inputs), *_reach(estimates), *estimation(estimates.headline.fit)]
-    return [*found, *inputs.notes, *_coverage(inputs), *_real_time(estimates)]
+    return [*found, *inputs.notes, *_coverage(inputs), *_real_time(estimates), *_changes(estimates)]

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from okun import batch, filters
+from okun import batch
 from okun.data import dates as calendar
 from okun.data.table import as_table
 from okun.errors import DataError, OkunError
 from okun.numerics.arrays import Floats
 from okun.numerics.statistics import correlation
-from okun.potential.headline import Headline, model_for
+from okun.potential.headline import Family, Headline
 from okun.potential.inputs import Inputs
 from okun.potential.methods import Gap, other_gap
 
@@ -45,7 +45,7 @@ def first_releases(vintages: Any, inputs: Inputs) -> dict[int, Floats]:
 
 def _as_of(
     inputs: Inputs,
-    model: filters.Model | None,
+    family: Family,
     methods: Sequence[str],
     seed: int,
     dates: Sequence[tuple[int, Floats | None]],
@@ -57,8 +57,8 @@ def _as_of(
             then = (inputs if output is None else replace(inputs, series={**inputs.series, "output": output})).until(
                 row
             )
-            headline = Headline(then, model_for(then, model))
-            gaps = [Gap(headline.gap, headline.gap - headline.margin, headline.gap + headline.margin)]
+            headline = Headline(then, family)
+            gaps = [Gap(headline.gap, *headline.band(slice(-1, None)))]
         except OkunError:
             continue
         gaps += [other_gap(name, then, seed) for name in methods]
@@ -69,7 +69,7 @@ def _as_of(
 
 def record(
     inputs: Inputs,
-    model: filters.Model | None,
+    family: Family,
     methods: Sequence[str],
     start: object,
     releases: Mapping[int, Floats] | None,
@@ -82,7 +82,7 @@ def record(
     dates = [(row, None if releases is None else releases[row]) for row in rows if row >= first]
     size = 1 if "bayesian" in methods else _BLOCK
     blocks = batch.each(
-        partial(_as_of, inputs, model, methods, seed),
+        partial(_as_of, inputs, family, methods, seed),
         [dates[at : at + size] for at in range(0, len(dates), size)],
         executor,
         progress,

@@ -11,6 +11,7 @@ from okun.numerics.arrays import Floats
 from okun.output import result
 from okun.output.contents import LazyTable, Story
 from okun.potential import notes, story
+from okun.potential.changes import data_table
 from okun.potential.estimates import Estimates
 
 
@@ -69,6 +70,13 @@ class Result(result.Result):
             tables["comparison"] = LazyTable(
                 "The gap beside the series that it is compared with.", lambda: dated(compared)
             )
+        if (changes := estimates.changes) is not None:
+            tables["changes"] = LazyTable(
+                "From the previous run's gap to the current one, in percentage points.", lambda: changes.table
+            )
+        tables["data"] = LazyTable(
+            "The data as the models took them: output is 100 x log GDP.", lambda: data_table(estimates.inputs)
+        )
         if "parameters" in (fitted := estimates.headline.result).tables:
             tables["parameters"] = LazyTable(fitted._tables.caption("parameters"), lambda: fitted.tables["parameters"])
         return tables

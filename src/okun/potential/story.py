@@ -12,6 +12,7 @@ from okun.numerics.statistics import correlation
 from okun.output.contents import Section, Story
 from okun.output.text import signed
 from okun.potential import charts
+from okun.potential.changes import CAUSES
 from okun.potential.estimates import Estimates
 
 _HEADINGS = {
@@ -118,6 +119,15 @@ def _revisions(estimates: Estimates) -> str:
     return words
 
 
+def _changes(changes: pd.DataFrame) -> str:
+    last = changes.iloc[-1]
+    causes = listing(f"{signed(last[name], 2)} from {words}" for name, words in CAUSES.items())
+    return (
+        f"The gap in {last['date']} was put at {signed(last['previous'], 2)}, and is now put at "
+        f"{signed(last['current'], 2)}. The change is {causes}."
+    )
+
+
 def story(estimates: Estimates) -> Story:
     columns, tested = estimates.columns, estimates.record is not None
     drawn = {"gap": charts.gap, "potential": charts.potential}
@@ -133,6 +143,11 @@ def story(estimates: Estimates) -> Story:
         *([Section("Do other methods agree?", _agreement(estimates), ("methods",))] if "methods" in drawn else []),
         Section("How much has it been revised before?", _revisions(estimates), ("successive", "revisions")),
     ]
+    if estimates.changes:
+        drawn["changes"] = charts.changes
+        sections.append(
+            Section("Why has it changed since the last run?", _changes(estimates.changes.table), ("changes",))
+        )
     return Story(
         title="The output gap: how large is it, and how sure are we?",
         finding=_finding(estimates),

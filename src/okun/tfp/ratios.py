@@ -35,8 +35,8 @@ def _samples(theta: Floats, length: int, seed: int) -> Floats:
     return np.asarray(mu + noise)
 
 
-def _p_value(null: Optimum, alternative: Optimum, seed: int) -> float:
-    """The data's ratio ranked among simulated ones. All take the null's share equations and search one grid."""
+def _ratios(null: Optimum, alternative: Optimum, seed: int) -> Floats:
+    """The data's log likelihood ratio, then simulated ones. All take the null's share equations and search one grid."""
     series = paths.regression(null)
     length, regressors = series.shape[1], series[1:]
     samples = np.column_stack([series[0], _samples(null.theta, length, seed)])
@@ -47,8 +47,7 @@ def _p_value(null: Optimum, alternative: Optimum, seed: int) -> float:
         below = heights[thetas[:, 2] == 0]
     else:
         below = kalman.concentrated(samples, regressors, grid.coarse(null.kind, length))
-    ratios = np.maximum(heights.max(axis=0) - below.max(axis=0), 0)
-    return float((ratios >= ratios[0]).mean())
+    return np.asarray(np.maximum(heights.max(axis=0) - below.max(axis=0), 0))
 
 
 def tests(optima: Mapping[str, Optimum], without_q2: Mapping[str, Optimum], seed: int) -> Iterator[Test]:
@@ -59,4 +58,5 @@ def tests(optima: Mapping[str, Optimum], without_q2: Mapping[str, Optimum], seed
         if statistic < 1e-6:
             yield Test(alternative.kind, name, 0.0, 1.0)
         else:
-            yield Test(alternative.kind, name, statistic, _p_value(null, alternative, seed))
+            ratios = _ratios(null, alternative, seed)
+            yield Test(alternative.kind, name, statistic, float((ratios >= ratios[0]).mean()))
