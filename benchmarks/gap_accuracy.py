@@ -8,8 +8,7 @@ from scipy.signal import lfilter
 from timing import report
 
 import okun
-from okun.filters import Model
-from okun.potential.headline import model_text
+from okun.potential.headline import built_in
 
 SAMPLES, LENGTH, BURN = 200, 200, 100
 # The gap's lags and shocks; potential's level and growth shocks, and their share of the gap's; the natural rate's.
@@ -32,7 +31,7 @@ def other(lags, cycle_sd, level_sd, growth_sd, shared, natural_sd, random):
 
 
 def own(random):
-    drawn = Model._from_text(model_text("quarterly"), "").simulate(LENGTH, seed=int(random.integers(2**31)))
+    drawn = built_in("quarterly").simulate(LENGTH, seed=int(random.integers(2**31)))
     return drawn.observed["y"].to_numpy(), 50 + drawn.observed["u"].to_numpy(), drawn.gap["y"].to_numpy()
 
 

@@ -1,6 +1,6 @@
 """Real-time gaps against their own final values, and against official estimates made years later.
 
-Data run to 2019Q4. The headline's parameters were chosen on the US and the ten; the four others played no part.
+Data run to 2019Q4. The headline's parameters were chosen on the US and the ten; the four others were only looked at.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -11,25 +11,29 @@ from timing import DATA
 
 import okun
 from okun import batch
-from okun.filters import Free, Model
-from okun.potential.headline import model_text
+from okun.filters import Free
+from okun.potential.headline import built_in
 
 TEN = ["AUS", "CAN", "DEU", "ESP", "FIN", "FRA", "GBR", "JPN", "KOR", "SWE"]
 LEFT_OUT = ["CZE", "EMU", "GRC", "POL"]
-HEADLINE = Model._from_text(model_text("quarterly"), "the gap model")
+HEADLINE = built_in("quarterly")
 ROLES = {"gdp": "gdp", "unemployment": "unemployment"}
 DESIGNS = {
     "okun": ROLES | {"methods": "hp,hamilton,beveridge_nelson,vitek", "prices": "prices", "rate": "rate"},
     "okun, GDP alone": {"gdp": "gdp"},
     "okun, annual data": ROLES,
     "without hysteresis": ROLES | {"model": HEADLINE.with_values({"hysteresis": 0})},
-    "Okun's law estimated": ROLES | {"model": HEADLINE.with_values({"okun": Free(0.62, min=0.05, sd=0.1)})},
+    "without noise in GDP": ROLES | {"model": HEADLINE.with_values({"noise_sd": 0.01})},
+    "without inertia in Okun's law": ROLES | {"model": HEADLINE.with_values({"okun_inertia": 0})},
+    "Okun's law estimated": ROLES | {"model": HEADLINE.with_values({"okun": Free(0.85, min=0.05, sd=0.1)})},
     "trends' variances estimated": ROLES
     | {
-        "model": HEADLINE.with_values({"growth_sd": Free(0.06, min=0, sd=0.02), "natural_sd": Free(0.3, min=0, sd=0.1)})
+        "model": HEADLINE.with_values(
+            {"growth_sd": Free(0.045, min=0, sd=0.02), "natural_sd": Free(0.33, min=0, sd=0.1)}
+        )
     },
     "gap's dynamics estimated": ROLES
-    | {"model": HEADLINE.with_values({"damping": Free(-0.6, max=0, sd=0.1), "persistence": "0.985 - damping"})},
+    | {"model": HEADLINE.with_values({"damping": Free(-0.82, max=0, sd=0.1), "persistence": "0.97 - damping"})},
 }
 
 

@@ -122,7 +122,8 @@ def test_an_official_series_is_compared_as_a_gap_or_as_potential(economy):
 def test_annual_data_give_the_annual_mean_of_the_quarterly_gap(economy):
     quarterly = okun.gap(economy, **ROLES).gap
     annual = okun.gap(economy.groupby(economy.index.year).mean(), **ROLES)
-    assert_allclose(annual.gap, quarterly.groupby(quarterly.index.year).mean(), atol=0.75)
+    # The two models start differently, and neither knows much about the first years.
+    assert_allclose(annual.gap[2:], quarterly.groupby(quarterly.index.year).mean()[2:], atol=0.75)
     assert any("Vitek's model is calibrated for quarters" in note for note in annual.notes)
 
 

@@ -4,12 +4,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import okun
-from okun.filters import Free, Model
-from okun.potential.headline import model_text
+from okun.filters import Free
+from okun.potential.headline import built_in
 
 ROLES = {"gdp": "GDPC1", "unemployment": "UNRATE", "prices": "GDPDEF", "rate": "FEDFUNDS"}
 FAST = "hp,hamilton,beveridge_nelson,vitek"
-ESTIMATED = Model._from_text(model_text("quarterly"), "").with_values({"okun": Free(0.6, min=0, sd=0.2)})
+ESTIMATED = built_in("quarterly").with_values({"okun": Free(0.6, min=0, sd=0.2)})
 
 
 @pytest.mark.parametrize("model", [None, ESTIMATED])

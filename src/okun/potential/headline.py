@@ -1,5 +1,6 @@
 """The headline: a persistent output gap that leaves its mark on potential, tied to unemployment by Okun's law."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.resources import files
@@ -23,7 +24,7 @@ def model_text(name: str) -> str:
     return (files("okun.potential") / "models" / f"{name}.toml").read_text(encoding="utf-8")
 
 
-def _only(stated: filters.Model, names: list[str]) -> filters.Model:
+def _only(stated: filters.Model, names: Collection[str]) -> filters.Model:
     """These series, taken ready-made, and the equations that need no other."""
     places = {place for place, name in enumerate(stated.series) if name in names}
     rows = {row.name: {term.series for term in row.form.coefficients} for row in stated._design(4, False).rows}
@@ -33,8 +34,8 @@ def _only(stated: filters.Model, names: list[str]) -> filters.Model:
 
 
 @cache
-def _built_in(name: str, *series: str) -> filters.Model:
-    return _only(filters.Model._from_text(model_text(name), f"the model {name}"), list(series))
+def built_in(name: str) -> filters.Model:
+    return filters.Model._from_text(model_text(name), f"the model {name}")
 
 
 class Family:
@@ -52,7 +53,7 @@ class Family:
     def models(self, inputs: Inputs) -> list[filters.Model]:
         key = a_year, has_unemployment = inputs.periods_a_year, "unemployment" in inputs.series
         if key not in self._made:
-            stated = self._own or _built_in(FREQUENCIES[a_year], "y", "u", "g")
+            stated = self._own or built_in(FREQUENCIES[a_year])
             model = _only(stated, [name for name in stated.series if name != "u" or has_unemployment])
             self._made[key] = [model, *band.rivals(model, a_year)]
         return self._made[key]
@@ -105,7 +106,7 @@ class Headline:
         if "rate" in inputs.series:
             real = inputs.calm("rate") - over_a_year(inputs.series["inflation"], inputs.periods_a_year)
             series |= {"r": real} if np.isfinite(real).any() else {}
-        model = _built_in("rates", *series).with_values({"quarters": 4 / inputs.periods_a_year})
+        model = _only(built_in("rates"), series).with_values({"quarters": 4 / inputs.periods_a_year})
         trends = model.fit(inputs.frame(**series)).trend
         first = {
             "pi": np.isfinite(inputs.series["inflation"]).argmax() - 1,

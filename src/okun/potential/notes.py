@@ -60,6 +60,21 @@ def _real_time(estimates: Estimates) -> Iterator[str]:
         yield f"Only {inputs.columns['gdp']} is as first published; the other series are today's, up to each date."
 
 
+def _plausibility(estimates: Estimates) -> Iterator[str]:
+    inputs, columns = estimates.inputs, estimates.columns
+    recent = np.where(inputs.episodes, np.nan, columns["gap"])[-20 * inputs.periods_a_year :]
+    if len(recent) >= 15 * inputs.periods_a_year and abs(mean := np.nanmean(recent)) > 1.5:
+        yield (
+            f"The gap has averaged {signed(mean)} since {inputs.dates[-len(recent)]}, so trend growth may have "
+            f"{'slowed' if mean < 0 else 'risen'} more than the model allows. Raise growth_sd in a copy of the model."
+        )
+    if (columns.get("natural_unemployment", recent * 0) < 0).any():
+        yield (
+            "The natural rate of unemployment falls below zero, so Okun's law is weaker here than the model assumes. "
+            "Lower okun in a copy of the model, or leave out --unemployment."
+        )
+
+
 def _changes(estimates: Estimates) -> Iterator[str]:
     if estimates.changes and not estimates.changes.is_same_model:
         yield (
@@ -101,5 +116,11 @@ def _reach(estimates: Estimates) -> Iterator[str]:
 
 def notes(estimates: Estimates) -> list[str]:
     inputs = estimates.inputs
-    found = [*_disagreement(estimates), *_episodes(inputs), *_reach(estimates), *estimation(estimates.headline.fit)]
+    found = [
+        *_plausibility(estimates),
+        *_disagreement(estimates),
+        *_episodes(inputs),
+        *_reach(estimates),
+        *estimation(estimates.headline.fit),
+    ]
     return [*found, *inputs.notes, *_coverage(inputs), *_real_time(estimates), *_changes(estimates)]
