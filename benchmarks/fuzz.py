@@ -1,6 +1,6 @@
 """Feed damaged files to the readers and the model parser, which must raise only okun's own errors.
 
-The first argument is the number of seconds, 60 by default.
+The first argument is the number of seconds, 180 by default.
 """
 
 import gzip
@@ -78,7 +78,7 @@ def damaged(content, chance):
 
 if __name__ == "__main__":
     chance, files, model = random.Random(0), seeds(), preset_text("vitek").encode()
-    stop, tried, escaped = time.monotonic() + float(sys.argv[1] if sys.argv[1:] else 60), 0, Counter()
+    stop, tried, escaped = time.monotonic() + float(sys.argv[1] if sys.argv[1:] else 180), 0, Counter()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "input"
         while time.monotonic() < stop:

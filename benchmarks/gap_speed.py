@@ -1,13 +1,11 @@
 """Estimating a model of US GDP and unemployment against statsmodels, and a whole run of `okun gap`."""
 
-import subprocess
 import sys
-import tempfile
 import warnings
 from pathlib import Path
 
 import numpy as np
-from timing import DATA, once, report, seconds
+from timing import DATA, command, report, seconds
 
 import okun
 
@@ -29,11 +27,6 @@ if __name__ == "__main__":
     report("Seven parameters with their errors, milliseconds", 1e3 * ours)
     report("  times as fast as statsmodels", theirs / ours, "bar: 10")
     report("  log points above statsmodels' fit", lead)
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "okun", "gap", FILE, "--real-time", "1975Q1", "--out", f"{folder}/out"]
-        command += ["--gdp", "GDPC1", "--unemployment", "UNRATE", "--prices", "GDPDEF", "--rate", "FEDFUNDS"]
-        subprocess.run(command, check=True, capture_output=True)
-        report(
-            "The US with fifty years in real time and its report, seconds",
-            once(lambda: subprocess.run(command, capture_output=True))[0],
-        )
+    roles = ["--gdp", "GDPC1", "--unemployment", "UNRATE", "--prices", "GDPDEF", "--rate", "FEDFUNDS"]
+    whole = min(command("gap", FILE, *roles, "--real-time", "1975Q1").seconds for _ in range(2))
+    report("The US with fifty years in real time and its report, seconds", whole)

@@ -1,8 +1,6 @@
-"""The TFP model against statsmodels, on the paper's nine industries (T = 35), and the whole database."""
+"""The TFP model against statsmodels, on the paper's nine industries (T = 35)."""
 
-import subprocess
 import sys
-import tempfile
 import warnings
 from pathlib import Path
 
@@ -41,16 +39,6 @@ def side_by_side(code):
     )
 
 
-def whole_database():
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "okun", "tfp", FILE, "--out", f"{folder}/out"]
-        time, _ = once(lambda: subprocess.run(command, capture_output=True))
-        tables = okun.load(f"{folder}/out").tables
-    report("The command for every industry, three models each, seconds", time)
-    report("  industries fitted", tables["fits"]["industry"].nunique())
-    report("  industries with a stated reason", len(tables["failures"]))
-
-
 if __name__ == "__main__":
     tfp.Model().fit(tfp.Model().simulate(30))
     cost, ratio, time, share, lead = np.array([side_by_side(code) for code in PRINTED["2"]]).T
@@ -60,4 +48,3 @@ if __name__ == "__main__":
     report("  as a share of one statsmodels BFGS fit, at worst", share.max(), "bar: 1")
     report("  log points above statsmodels' fit, at least", lead.min(), "bar: 0")
     report("  and at most", lead.max())
-    whole_database()

@@ -4,14 +4,13 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
-from threadpoolctl import ThreadpoolController
-
 from okun.batch.workers import Workers
 from okun.errors import OkunError
+from okun.numerics.threads import single_threaded
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -26,19 +25,6 @@ _IN_FLIGHT = 256  # tasks handed out at a time, so that waiting ones take no mem
 class Batch(Generic[R]):
     results: dict[str, R]
     failures: dict[str, str]  # each group's reason
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  The controller knows only the libraries that are loaded already.
-
-    return ThreadpoolController()
-
-
-def single_threaded(task: Callable[[T], R], item: T) -> R:
-    """One BLAS thread a task: workers do not oversubscribe the cores, and sums round alike everywhere."""
-    with _thread_pools().limit(limits=1):
-        return task(item)
 
 
 def _finished(

@@ -22,7 +22,7 @@ def command(
 
     \b
     Example:
-      okun compustat funda.csv --deflators bea.csv > firms.csv
+      okun compustat example:compustat
     """
     import okun
     from okun.output import csvfile, text

@@ -52,8 +52,8 @@ def command(
 
     \b
     Examples:
-      okun filter us.csv --model hp --gdp GDPC1
-      okun filter us.csv --model vitek --vary alpha=0.65,0.95 --out results
+      okun filter example:us --model hp --gdp realgdp
+      okun filter example:us --model lucas --series unemp --vary smoothing=100,1600 --out results
     """
     from okun.cli import runner
     from okun.data.dates import FREQUENCIES

@@ -60,8 +60,7 @@ def command(
 
     \b
     Example:
-      okun firms plants.csv --unit id --time year --output sales --variable materials
-        --capital assets --by sector --out results
+      okun firms example:firms --unit firm --time year --output output --variable materials --share share
     """
     from functools import partial
 

@@ -50,7 +50,7 @@ def command(
 
     \b
     Example:
-      okun gap us.csv --gdp GDPC1 --unemployment UNRATE --out results
+      okun gap example:us --gdp realgdp --unemployment unemp --out results
     """
     from functools import partial
     from os.path import isfile

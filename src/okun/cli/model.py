@@ -12,7 +12,7 @@ def command(name: Annotated[str, typer.Argument(metavar="NAME", help="gap, gap-a
 
     \b
     Example:
-      okun model vitek > mine.toml
+      okun model vitek
     """
     from okun.filters.modelfile import PRESETS, preset_text
     from okun.potential.headline import model_text

@@ -7,7 +7,8 @@ from typer import Argument, Option
 from okun.errors import OkunError
 
 Data = Annotated[
-    list[str], Argument(metavar="DATA...", help="Files, - for standard input, or sources such as fred:GDPC1.")
+    list[str],
+    Argument(metavar="DATA...", help="Files, - for standard input, or sources such as fred:GDPC1 and example:us."),
 ]
 Start = Annotated[str | None, Option("--start", metavar="DATE", help="The first date to use, such as 1990Q1.")]
 End = Annotated[str | None, Option("--end", metavar="DATE", help="The last date to use.")]

@@ -11,7 +11,7 @@ def command(reading: SeriesReading, start: o.Start = None, end: o.End = None, by
 
     \b
     Example:
-      okun read us.csv --start 2000Q1
+      okun read example:us --start 2008Q1
     """
     import pandas as pd
 

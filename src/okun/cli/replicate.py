@@ -22,7 +22,7 @@ def _replicate() -> None:
 
     \b
     Example:
-      okun replicate vitek us.csv --out results
+      okun replicate cheng --design 1 --periods 6 --samples 2
     """
 
 
@@ -42,7 +42,7 @@ def vitek(
     Needs FRED's GDPC1, GDPDEF, UNRATE and FEDFUNDS, quarterly from 1954Q2 to 2018Q2, as they stood in late 2018.
 
     \b
-    Example:
+    Example, with those data in us.csv:
       okun replicate vitek us.csv --out results
     """
     from okun.cli import runner
@@ -68,7 +68,7 @@ def grant_chan(
     Needs FRED's GDPC1, CPIAUCSL and UNRATE, quarterly from 1947Q1 to 2014Q4, as they stood in early 2015.
 
     \b
-    Example:
+    Example, with those data in us.csv:
       okun replicate grant-chan us.csv --out results
     """
     from okun.cli import runner
@@ -90,7 +90,7 @@ def hobijn(
     Needs the NBER-CES Manufacturing Industry Database by SIC, from 1958 to 1994 at least.
 
     \b
-    Example:
+    Example, with that database in sic5811.csv:
       okun replicate hobijn sic5811.csv --out results
     """
     from okun.cli import runner
@@ -116,7 +116,7 @@ def cheng(
 
     \b
     Example:
-      okun replicate cheng --design 1 --samples 30 --out results
+      okun replicate cheng --design 1 --periods 6 --samples 2 --out results
     """
     from okun.cli import runner
     from okun.replication.cheng import replicate

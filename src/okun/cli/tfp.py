@@ -76,10 +76,8 @@ def command(
     The NBER-CES database is recognised as it comes. For other data, name the inputs and real output.
 
     \b
-    Examples:
-      okun tfp sic5811.csv --industry 3312 --out results
-      okun tfp klems.csv --output GO_Q --input capital:cost=CAP,quantity=CAP_QI
-        --input labour:cost=LAB,quantity=H_EMP --input materials:cost=II,price=II_PI
+    Example:
+      okun tfp example:industries --industry A --out results
     """
     from functools import partial
 

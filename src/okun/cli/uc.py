@@ -47,8 +47,8 @@ def command(
 
     \b
     Examples:
-      okun uc us.csv --gdp GDPC1 --out results
-      okun uc us.csv --gdp GDPC1 --model dt --model ucur:2007Q1
+      okun uc example:us --gdp realgdp --out results
+      okun uc example:us --gdp realgdp --model dt --model ucur:1973Q1
     """
     from functools import partial
 

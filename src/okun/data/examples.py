@@ -1,6 +1,13 @@
-"""Data that need no download: the US series that statsmodels ships, and the NBER's recession dates."""
+"""Data that need no download: the US series that statsmodels ships, the NBER's recession dates, and simulated files."""
+
+from importlib.resources import files
 
 import pandas as pd
+
+from okun.errors import DataError, suggest
+
+PREFIX = "example:"
+_SIMULATED = ("economies", "industries", "firms", "compustat")
 
 # From the quarter after each peak to the trough, by the NBER's Business Cycle Dating Committee.
 US_RECESSIONS = (
@@ -27,3 +34,14 @@ def us_macro() -> pd.DataFrame:
     data = macrodata.load_pandas().data
     dates = pd.PeriodIndex.from_fields(year=data["year"].astype(int), quarter=data["quarter"].astype(int), freq="Q")
     return data[list(US_ROLES.values())].set_axis(dates.rename("date"))
+
+
+def contents(source: str) -> tuple[bytes, tuple[str, ...]]:
+    """A source such as `example:us` as CSV, with its notes."""
+    name = source.casefold().removeprefix(PREFIX)
+    if name == "us":
+        return us_macro().to_csv(lineterminator="\n").encode(), ()
+    if name not in _SIMULATED:
+        raise DataError(f"There is no example {name}. {suggest(name, ['us', *_SIMULATED])}")
+    note = f"The data in {source} are simulated. Use your own before you quote anything."
+    return (files("okun.data") / "simulated" / f"{name}.csv").read_bytes(), (note,)

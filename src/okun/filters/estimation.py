@@ -7,13 +7,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from okun.batch.tasks import single_threaded
 from okun.errors import ModelError, OkunError, listing
 from okun.filters.score import Score
 from okun.filters.specification import Free
 from okun.filters.system import System
 from okun.filters.varying import Varying
 from okun.numerics.arrays import Bools, Floats
+from okun.numerics.threads import single_threaded
 
 _STEP = 1e-5
 _RANGE = 20.0  # a positive parameter may move by this many logs

@@ -63,7 +63,7 @@ def _real_time(estimates: Estimates) -> Iterator[str]:
 def _plausibility(estimates: Estimates) -> Iterator[str]:
     inputs, columns = estimates.inputs, estimates.columns
     recent = np.where(inputs.episodes, np.nan, columns["gap"])[-20 * inputs.periods_a_year :]
-    if len(recent) >= 15 * inputs.periods_a_year and abs(mean := np.nanmean(recent)) > 1.5:
+    if len(recent) >= 15 * inputs.periods_a_year and abs(mean := float(np.nanmean(recent))) > 1.5:
         yield (
             f"The gap has averaged {signed(mean)} since {inputs.dates[-len(recent)]}, so trend growth may have "
             f"{'slowed' if mean < 0 else 'risen'} more than the model allows. Raise growth_sd in a copy of the model."

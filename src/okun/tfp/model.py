@@ -105,7 +105,7 @@ class Model:
 
     def simulate(
         self,
-        length: int,
+        periods: int,
         parameters: Mapping[str, float] | None = None,
         *,
         start: int = 1960,
@@ -116,11 +116,11 @@ class Model:
 
         Log relative prices are random walks, and the cycle is white noise. By default there are three inputs.
         """
-        if not 3 <= length <= 1000:
-            raise ModelError(f"The length is {length}. Simulate from 3 to 1,000 years.")
+        if not 3 <= periods <= 1000:
+            raise ModelError(f"periods is {periods}. Simulate from 3 to 1,000 years.")
         values = simulation.EXAMPLE if parameters is None else parameters
         m = max(1, sum(f"a{i + 1}" in values for i in range(len(values))))
-        return simulation.simulate(self._coefficients(values, m), length, start, growth / 100, seed)
+        return simulation.simulate(self._coefficients(values, m), periods, start, growth / 100, seed)
 
 
 def _require_output(output: str | None, models: list[Model]) -> None:

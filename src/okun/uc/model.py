@@ -99,20 +99,20 @@ class Model:
         return values if any(np.ndim(value) for value in parameters.values()) else float(values[0])
 
     def simulate(
-        self, length: int, parameters: Mapping[str, float], *, start: str = "1960Q1", seed: int = 0
+        self, periods: int, parameters: Mapping[str, float], *, start: str = "1960Q1", seed: int = 0
     ) -> pd.DataFrame:
         """`gdp` in levels, with its `trend` and `gap` in 100 x log; and `second`, if the parameters describe one."""
         from scipy.signal import lfilter
 
-        if not 1 < length <= MOST:
-            raise ModelError(f"The length is {length}. Simulate from 2 to {MOST:,} dates.")
-        dates = pd.period_range(calendar.to_periods([start], "start")[0], periods=length, name="date")
+        if not 1 < periods <= MOST:
+            raise ModelError(f"periods is {periods}. Simulate from 2 to {MOST:,} dates.")
+        dates = pd.period_range(calendar.to_periods([start], "start")[0], periods=periods, name="date")
         count = 2 if self.kind == "ucur" and "with_phi1" in parameters else 1
         phi, sigma, delta = names.unnamed(parameters, self.kind, count, self.order, len(self.breaks) + 1)
         if ANY in self.breaks or np.isnan(delta).any():
             raise ModelError("A simulation needs dated breaks, tau0 and each drift (mu1, mu2, ...). Give them.")
-        regime = np.searchsorted(checks.break_rows(self.breaks, dates), np.arange(length), side="right")
-        shocks = np.random.default_rng(seed).multivariate_normal(np.zeros(2 * count), sigma[0], length).T
+        regime = np.searchsorted(checks.break_rows(self.breaks, dates), np.arange(periods), side="right")
+        shocks = np.random.default_rng(seed).multivariate_normal(np.zeros(2 * count), sigma[0], periods).T
         delta = delta.reshape(count, -1)
         trends = delta[:, :1] + np.cumsum(delta[:, 1 + regime] + shocks[count:], axis=1)
         cycles = np.array([lfilter([1], np.r_[1, -phi[0, i]], shocks[i]) for i in range(count)])

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from okun.data import examples
 from okun.data.encodings import decode
 from okun.data.reading import archives, binary, delimited, grid, large, layouts, services
 from okun.data.reading.hints import Hints
@@ -121,7 +122,7 @@ def _from_bytes(raw: bytes, name: str, hints: Hints, depth: int = 0, path: str |
 def open_file(path: str | Path, hints: Hints, hashed: bool) -> File:
     path, notes, local = str(path), tuple[str, ...](), None
     if services.is_source(path):
-        raw, notes = services.fetch(path)
+        raw, notes = (examples.contents if path.casefold().startswith(examples.PREFIX) else services.fetch)(path)
         hints = Hints(decimal="point")
     else:
         raw, local = (

@@ -15,6 +15,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from okun._version import __version__
+from okun.data import examples
 from okun.errors import DataError
 
 _ADDRESSES = {
@@ -36,7 +37,7 @@ class _UnreachableError(DataError):
 
 
 def is_source(path: str) -> bool:
-    return path.casefold().startswith(("fred:", "dbnomics:"))
+    return path.casefold().startswith(("fred:", "dbnomics:", examples.PREFIX))
 
 
 def _address(service: str) -> str:
