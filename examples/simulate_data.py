@@ -1,4 +1,4 @@
-"""Write the simulated files behind `example:economies`, `example:industries`, `example:firms` and `example:compustat`."""
+"""Write the simulated files behind `example:economies` and the other examples."""
 
 from pathlib import Path
 

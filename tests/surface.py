@@ -75,7 +75,8 @@ def reference():
     gap = {flag.name: flag for flag in listed["gap"].params}
     names = list(gap)
     shared = [*names[names.index("data") :], "start", "end", "by", "recessions"]
-    yield "# Reference\n\nThis page is made from the code by `python tests/surface.py`.\n\n## Flags that commands share\n"
+    yield "# Reference\n\nThis page is made from the code by `python tests/surface.py`."
+    yield "\n## Flags that commands share\n"
     yield from _flags(gap[name] for name in shared)
     for name, command in listed.items():
         yield f"\n## okun {name}\n\n{re.split(chr(8), inspect.cleandoc(command.help))[0].strip()}"

@@ -75,3 +75,8 @@ def test_a_latent_trend_is_a_drift(data):
         {"drift": Equation("y_trend = y_trend(-1) + g_trend", np.inf)},
     )
     assert_allclose(latent.fit(data).trend["y"], okun.filters.hp(data["y"]).trend, atol=1e-6)
+
+
+def test_an_equation_at_the_first_date_holds_there_alone(data):
+    first, dated = (Model({"y": Series()}, {"a": Equation("diff(y_gap) = 2", 9, at)}) for at in ("first", "2000Q2"))
+    pd.testing.assert_frame_equal(first.fit(data).tables["residuals"], dated.fit(data).tables["residuals"])

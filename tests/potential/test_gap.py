@@ -10,6 +10,7 @@ from scipy.stats import norm
 import okun
 from okun.filters import Model
 from okun.potential.beveridge import beveridge_nelson
+from okun.potential.headline import built_in
 
 ROLES = {"gdp": "GDPC1", "unemployment": "UNRATE", "prices": "GDPDEF", "rate": "FEDFUNDS"}
 GAP = ["date", "potential", "gap", "gap_low", "gap_high", "potential_growth"]
@@ -40,7 +41,8 @@ def test_a_simulated_truth_is_recovered(economy):
     estimates = okun.gap(economy, **ROLES).tables["estimates"].set_index("date")
     assert estimates["gap"].corr(economy["true_gap"]) > 0.75
     cycle = (economy["true_gap"] - estimates["gap"]).mean()  # no filter can tell a gap's mean from the trends' levels
-    assert estimates["natural_unemployment"].mean() == pytest.approx(7 - 0.5 * cycle, abs=0.1)
+    natural = 7 - 0.5 * economy["true_gap"].mean() + built_in("quarterly").parameters["okun"] * estimates["gap"].mean()
+    assert estimates["natural_unemployment"].mean() == pytest.approx(natural, abs=0.1)
     assert estimates["trend_inflation"].mean() == pytest.approx(2.4 + 0.2 * cycle, abs=0.2)
     assert estimates["natural_rate"].mean() == pytest.approx(1.6 + 0.3 * cycle, abs=0.2)
 

@@ -1,5 +1,7 @@
 """The command line: one file a command. Heavy libraries are imported inside the commands."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -42,6 +44,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy console must not crash on a column's name
+    if arguments is None:  # the process is ours; collecting garbage would take a fifth of a short run
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
         app(arguments, prog_name="okun", obj=Invocation(arguments))

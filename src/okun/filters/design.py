@@ -84,9 +84,11 @@ class Design:
             chosen = slice(None) if span == "default" else calendar.select(span, dates)
             is_number = isinstance(weight, float)
             weights[chosen] = weight if is_number else transform(str(weight), table, sample, self.parameters)[chosen]
-        if row.at is not None:
-            weights[~calendar.select(row.at, dates)] = 0.0
         lag, lead = row.reach
+        if row.at == "first":
+            weights[lag + 1 :] = 0.0
+        elif row.at is not None:
+            weights[~calendar.select(row.at, dates)] = 0.0
         weights[:lag] = weights[len(weights) - lead :] = 0.0
         if (wrong := np.flatnonzero(~_allowed(weights))).size:
             found = "missing" if np.isnan(weights[wrong[0]]) else f"{weights[wrong[0]]:g}"

@@ -81,8 +81,9 @@ def factorise(
         start, stop = columns[now * count], columns[(now + 1) * count]
         base = stop - width
         if stop - origin > len(upper):
-            upper[: start - base] = upper[base - origin : start - origin].copy()
-            upper[start - base :] = 0.0
+            for j in range(len(upper)):  # assigning one slice to another would take seconds to compile
+                for k in range(width):
+                    upper[j, k] = upper[j + base - origin, k] if j < start - base else 0.0
             origin, pivots, newest = base, variance[base:], latest[base:]
         for e in range(len(equations)):
             t = now - equations[e, 3]

@@ -141,7 +141,7 @@ class Equation:
     """A linear equation in trends and gaps, such as `u_gap = -0.5 * y_gap(-1)`.
 
     `weight` multiplies its squared residual, and inf makes it exact. `at` confines it to some dates, such
-    as `2018Q1:2018Q2`; otherwise it holds wherever its leads and lags fit.
+    as `2018Q1:2018Q2`, or to the `first` on which it can hold; otherwise it holds wherever its leads and lags fit.
     """
 
     equation: str

@@ -85,23 +85,23 @@ def draw(chart: Chart, recessions: Sequence[Span] = ()) -> Figure:
     if len(panels) < len(chart.panels):
         caption += f" The first {len(panels)} of {len(chart.panels)} are shown; the tables hold them all."
     with _style():
-        figure = _Figure(figsize=(8.6, height), dpi=150, layout="constrained")
+        figure = _Figure(figsize=(8.6, height), dpi=150)
         key: dict[str, Artist] = {}
         for place, panel in enumerate(panels, 1):
             key |= _draw_panel(figure.add_subplot(rows, columns, place), panel, recessions or chart.recessions, columns)
-        _frame(figure, chart.title, key, caption.strip())
+        _arrange(figure, rows, columns, _frame(figure, chart.title, key, caption.strip()))
     return figure
 
 
-def _frame(figure: Figure, title: str, key: dict[str, Artist], caption: str) -> None:
-    """Title on top; legend and caption underneath, in room kept free of the panels."""
+def _frame(figure: Figure, title: str, key: dict[str, Artist], caption: str) -> float:
+    """Title on top; legend and caption underneath. Returns the share of the height that those take."""
     height = figure.get_figheight()
     lines = textwrap.wrap(caption, 135)
     caption_room = (0.15 * len(lines) + 0.06) / height
     labels = [_short(label, 45) for label in key]
     across = max(1, min(len(key), 110 // (max(map(len, labels), default=0) + 7)))
     legend_room = 0.23 * -(-len(key) // across) / height if len(key) > 1 else 0.0
-    figure.suptitle(_short(title, 85), x=0.008, ha="left", fontsize=12, fontweight="bold")
+    figure.suptitle(_short(title, 85), x=0.008, y=1 - 0.07 / height, ha="left", fontsize=12, fontweight="bold")
     figure.text(0.008, 0.05 / height, "\n".join(lines), fontsize=8, color=_MUTED, va="bottom")
     if legend_room:
         figure.legend(
@@ -114,8 +114,21 @@ def _frame(figure: Figure, title: str, key: dict[str, Artist], caption: str) -> 
             frameon=False,
             handletextpad=0.3,
         )
-    bottom = caption_room + legend_room
-    figure.set_layout_engine("constrained", rect=(0, bottom, 1, 1 - bottom), w_pad=0.08, h_pad=0.06)
+    return caption_room + legend_room
+
+
+def _arrange(figure: Figure, rows: int, columns: int, bottom: float) -> None:
+    """Margins from the lengths of the labels, in inches. matplotlib's own layout would take thrice as long to draw."""
+    (width, height), panels = figure.get_size_inches(), figure.axes
+    ticks = [axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks())) for axes in panels]
+    letters = max(len(label) for labels in ticks for label in labels)
+    left = 0.085 * letters + (0.36 if any(axes.get_ylabel() for axes in panels) else 0.16)
+    above = 0.3 if any(axes.get_title("left") for axes in panels) else 0.12
+    below = 0.5 if any(axes.get_xlabel() for axes in panels) else 0.32
+    across, down = (width - 0.1) / columns, (height * (1 - bottom) - 0.3) / rows
+    for place, axes in enumerate(panels):
+        x, y = across * (place % columns) + left, height - 0.3 - down * (place // columns + 1) + below
+        axes.set_position((x / width, y / height, (across - left - 0.1) / width, (down - above - below) / height))
 
 
 def _short(text: str, width: int) -> str:
