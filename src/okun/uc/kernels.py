@@ -176,7 +176,7 @@ def integrate(columns: Floats, first: Ints, precision: Floats, phi: Floats, sigm
     Unless it is empty, `noise` (B, 2, K - 1) brings standard normals in [:, 1], and takes away delta's conditional
     mean in [:, 0] and a draw's distance from that mean in [:, 1].
     """
-    deviances, history = np.empty(len(phi)), np.int64(0)  # with a literal 0, _forward would be compiled twice
+    deviances, history = np.empty(len(phi)), 0 * len(phi)  # with a literal 0, _forward would be compiled twice
     for start in range(0, len(phi), _LANES):
         stop = min(start + _LANES, len(phi))
         deviance, factor, _, _, _ = _forward(columns, first, precision, phi[start:stop], sigma[start:stop], history)
