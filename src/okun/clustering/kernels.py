@@ -8,6 +8,7 @@ import numpy as np
 
 from okun.numerics.arrays import Bools, Floats, Ints
 from okun.numerics.jit import inline, kernel
+from okun.numerics.vectors import dot
 
 _RANK = 1e-13  # a squared length, relative to what it was, below which a direction adds nothing
 
@@ -158,32 +159,24 @@ def newton_step(matrix: Floats, gradient: Floats, free: Bools) -> Floats:
 
 
 @inline
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for r in range(len(a)):
-        total += a[r] * b[r]
-    return total
-
-
-@inline
 def _profile(now: Floats, lagged: Floats, rho: float, work: Floats, upper: Floats, theta: Floats) -> float:
     """Least squares of the last column on the others, by Gram-Schmidt. Returns half the derivative by rho."""
     size, height = len(theta), now.shape[1]
     for k in range(size + 1):
         for r in range(height):
             work[k, r] = now[k, r] - rho * lagged[k, r]
-        before = _dot(work[k], work[k])
+        before = dot(work[k], work[k])
         for j in range(k):
-            upper[j, k] = _dot(work[j], work[k]) / upper[j, j]
+            upper[j, k] = dot(work[j], work[k]) / upper[j, j]
             for r in range(height):
                 work[k, r] -= upper[j, k] * work[j, r]
-        upper[k, k] = _dot(work[k], work[k])
+        upper[k, k] = dot(work[k], work[k])
         if k < size and not upper[k, k] > 1e-22 * before:
             upper[k, k] = np.inf
-    slope = -_dot(work[size], lagged[size])
+    slope = -dot(work[size], lagged[size])
     for k in range(size - 1, -1, -1):
-        theta[k] = upper[k, size] - _dot(upper[k, k + 1 : size], theta[k + 1 :])
-        slope += theta[k] * _dot(work[size], lagged[k])
+        theta[k] = upper[k, size] - dot(upper[k, k + 1 : size], theta[k + 1 :])
+        slope += theta[k] * dot(work[size], lagged[k])
     return slope
 
 

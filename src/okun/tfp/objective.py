@@ -16,6 +16,7 @@ import numpy as np
 
 from okun.numerics.arrays import Floats
 from okun.numerics.jit import inline, kernel
+from okun.numerics.vectors import add_scaled, dot
 from okun.tfp import kalman
 
 STATIC, DIAGONAL, FULL = range(3)
@@ -27,20 +28,6 @@ _MAX_STEPS, _MAX_HALVINGS = 2000, 40
 def _entry(i: int, j: int, m: int) -> int:
     low, high = min(i, j), max(i, j)
     return 2 * m + low * m - low * (low - 1) // 2 + high - low
-
-
-@inline
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for t in range(len(a)):
-        total += a[t] * b[t]
-    return total
-
-
-@inline
-def _add(out: Floats, a: Floats, factor: float) -> None:
-    for t in range(len(out)):
-        out[t] += factor * a[t]
 
 
 @inline
@@ -92,15 +79,15 @@ def residuals(x: Floats, data: Floats, adjustment: int) -> Floats:
     m, length = (len(data) - 3) // 5, data.shape[1]
     slopes, errors = np.zeros((m, 3 * m + 1)), np.zeros((m + 1, length))
     _fill_slopes(x, adjustment, slopes)
-    _add(errors[m], data[-1], 1.0)
-    _add(errors[m], data[-2], -x[-5 - m])
+    add_scaled(errors[m], data[-1], 1.0)
+    add_scaled(errors[m], data[-2], -x[-5 - m])
     for i in range(m):
         for t in range(length):
             errors[i, t] = data[3 * m + 1 + i, t] - x[i]
         for k in range(3 * m + 1):
-            _add(errors[i], data[k], -slopes[i, k])
-        _add(errors[m], errors[i], -x[i - 4 - m])
-        _add(errors[m], data[4 * m + 1 + i], -x[m + i])
+            add_scaled(errors[i], data[k], -slopes[i, k])
+        add_scaled(errors[m], errors[i], -x[i - 4 - m])
+        add_scaled(errors[m], data[4 * m + 1 + i], -x[m + i])
     return errors
 
 
@@ -116,7 +103,7 @@ def _invert(matrix: Floats) -> float:
         for i in range(len(matrix)):
             if i != k:
                 factor, matrix[i, k] = matrix[i, k], 0.0
-                _add(matrix[i], matrix[k], -factor)
+                add_scaled(matrix[i], matrix[k], -factor)
     return log_det
 
 
@@ -131,11 +118,11 @@ def loglike(x: Floats, data: Floats, adjustment: int, rho_limit: float, given: F
     squares, inverse = np.empty((m, m)), np.empty((m, m))
     for i in range(m):
         for j in range(i + 1):
-            squares[i, j] = squares[j, i] = _dot(errors[i], errors[j]) / length
+            squares[i, j] = squares[j, i] = dot(errors[i], errors[j]) / length
             inverse[i, j] = inverse[j, i] = given[i, j] if len(given) else squares[i, j]
     total = m * _LOG_2PI + _invert(inverse)
     for i in range(m):
-        total += _dot(inverse[i], squares[i])
+        total += dot(inverse[i], squares[i])
     total *= -0.5 * length
     theta = np.array([rho_limit * np.sin(x[-4]), x[-3] ** 2, x[-2] ** 2, x[-1] ** 2])
     gains, filtered = np.empty((length, 6)), np.empty((length, 3))
@@ -148,18 +135,18 @@ def loglike(x: Floats, data: Floats, adjustment: int, rho_limit: float, given: F
     by_errors, by_theta, by_slopes = np.zeros((m + 1, length)), np.zeros(4), np.empty((m, 3 * m + 1))
     if rho_limit:
         kalman.score(errors[m], theta, gains, filtered, by_errors[m], by_theta)
-    gradient[-5 - m], gradient[-4] = -_dot(by_errors[m], data[-2]), by_theta[0] * rho_limit * np.cos(x[-4])
+    gradient[-5 - m], gradient[-4] = -dot(by_errors[m], data[-2]), by_theta[0] * rho_limit * np.cos(x[-4])
     for k in range(1, 4):
         gradient[-k] = 2 * x[-k] * by_theta[-k]
     for i in range(m):
-        gradient[i - 4 - m], gradient[m + i] = -_dot(by_errors[m], errors[i]), -_dot(by_errors[m], data[4 * m + 1 + i])
-        _add(by_errors[i], by_errors[m], -x[i - 4 - m])
+        gradient[i - 4 - m], gradient[m + i] = -dot(by_errors[m], errors[i]), -dot(by_errors[m], data[4 * m + 1 + i])
+        add_scaled(by_errors[i], by_errors[m], -x[i - 4 - m])
         for j in range(m):
-            _add(by_errors[i], errors[j], -inverse[i, j])
+            add_scaled(by_errors[i], errors[j], -inverse[i, j])
         for t in range(length):
             gradient[i] -= by_errors[i, t]
         for k in range(3 * m + 1):
-            by_slopes[i, k] = -_dot(by_errors[i], data[k])
+            by_slopes[i, k] = -dot(by_errors[i], data[k])
     _chain_rule(x, adjustment, by_slopes, gradient)
     return float(total)
 
@@ -181,8 +168,8 @@ def climb(points: Floats, scales: Floats, data: Floats, adjustment: int, rho_lim
                 if fresh:
                     inverse[i, :] = 0.0
                     inverse[i, i] = scales[i] ** 2
-                direction[i] = _dot(inverse[i], gradient)
-            slope = _dot(direction, gradient)
+                direction[i] = dot(inverse[i], gradient)
+            slope = dot(direction, gradient)
             step, reached = min(1.0, 3 / np.sqrt(slope)), -np.inf
             for _ in range(_MAX_HALVINGS if slope > 1e-13 else 0):
                 for i in range(size):
@@ -200,16 +187,16 @@ def climb(points: Floats, scales: Floats, data: Floats, adjustment: int, rho_lim
             for i in range(size):
                 x[i], direction[i] = trial[i], step * direction[i]
                 trial[i], gradient[i] = gradient[i] - next_gradient[i], next_gradient[i]
-            height, fresh, curvature = reached, False, _dot(direction, trial)
+            height, fresh, curvature = reached, False, dot(direction, trial)
             for i in range(size):
-                pulled[i] = _dot(inverse[i], trial)
+                pulled[i] = dot(inverse[i], trial)
             if curvature > 1e-10 * step * slope:
-                factor = (1 + _dot(trial, pulled) / curvature) / curvature
+                factor = (1 + dot(trial, pulled) / curvature) / curvature
                 for i in range(size):
-                    _add(inverse[i], direction, factor * direction[i] - pulled[i] / curvature)
-                    _add(inverse[i], pulled, -direction[i] / curvature)
+                    add_scaled(inverse[i], direction, factor * direction[i] - pulled[i] / curvature)
+                    add_scaled(inverse[i], pulled, -direction[i] / curvature)
             else:  # the surface is convex along this step, so lengthen the next
                 for i in range(size):
-                    _add(inverse[i], direction, direction[i] / (step * slope))
+                    add_scaled(inverse[i], direction, direction[i] / (step * slope))
         heights[p] = height if np.isfinite(height) else -np.inf
     return heights

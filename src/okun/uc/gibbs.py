@@ -8,6 +8,7 @@ import numpy as np
 
 from okun.numerics.arrays import Floats
 from okun.numerics.jit import kernel
+from okun.numerics.vectors import dot
 from okun.uc.precision import draw_cycle
 from okun.uc.space import EDGE
 
@@ -55,14 +56,6 @@ def _inverse(matrix: Floats) -> Floats:
 
 
 @kernel
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for t in range(len(a)):
-        total += a[t] * b[t]
-    return total
-
-
-@kernel
 def _regression(
     design: Floats, response: Floats, inverse: Floats, at: int, mean: Floats, precision: Floats
 ) -> tuple[Floats, Floats]:
@@ -73,10 +66,10 @@ def _regression(
         gram[k, k], right[k] = precision[k], precision[k] * mean[k]
         for i in range(n):
             for j in range(len(inverse)):
-                right[k] += inverse[at + i, j] * _dot(design[k, i], response[j])
+                right[k] += inverse[at + i, j] * dot(design[k, i], response[j])
             for m in range(k + 1):
                 for j in range(n):
-                    gram[k, m] += inverse[at + i, at + j] * _dot(design[k, i], design[m, j])
+                    gram[k, m] += inverse[at + i, at + j] * dot(design[k, i], design[m, j])
     return _root(gram), right
 
 
@@ -178,7 +171,7 @@ def _step_sigma(kind: int, sigma: Floats, shocks: Floats, limits: Floats, random
     squares = np.zeros_like(sigma)
     for i in range(len(sigma)):
         for j in range(i + 1):
-            squares[i, j] = squares[j, i] = _dot(shocks[i], shocks[j])
+            squares[i, j] = squares[j, i] = dot(shocks[i], shocks[j])
         squares[i, i] += limits[i] if kind == WISHART else 0.0
     if kind == WISHART:
         return _inverse_wishart(squares, limits[-1] + shocks.shape[1], random)
@@ -218,7 +211,7 @@ def chain(
     for sweep in range(len(phis)):
         inverse = _inverse(sigma)
         for r in range(len(growth)):
-            excess[r] = growth[r] - _dot(regressors[r], delta)
+            excess[r] = growth[r] - dot(regressors[r], delta)
         if kind == DT:
             cycle = np.cumsum(excess)
         else:

@@ -17,6 +17,7 @@ import numpy as np
 
 from okun.numerics.arrays import Floats, Ints
 from okun.numerics.jit import inline, kernel
+from okun.numerics.vectors import add_scaled
 
 _LANES = 128
 _CANCELLATION = 1e10
@@ -39,12 +40,6 @@ def _subtract(out: Floats, a: Floats, b: Floats) -> None:
 def _product(out: Floats, a: Floats, b: Floats) -> None:
     for lane in range(len(out)):
         out[lane] = a[lane] * b[lane]
-
-
-@inline
-def _add_scaled(out: Floats, a: Floats, factor: float) -> None:
-    for lane in range(len(out)):
-        out[lane] += factor * a[lane]
 
 
 @inline
@@ -118,7 +113,7 @@ def _whiten(
             _fill(now[k], columns[r, k] + _FLOOR)
             for j in range(1, min(reach, t + 1)):
                 if columns[r - j * n, k] != 0:
-                    _add_scaled(now[k], lags[i, j], columns[r - j * n, k])
+                    add_scaled(now[k], lags[i, j], columns[r - j * n, k])
             for h in range(1, min(width, r - first[k]) + 1):
                 _subtract(now[k], row[h], white[(r - h) & ring, k])
             _product(scaled, now[k], row[0])
@@ -151,7 +146,7 @@ def _forward(
     _whiten(columns, first, lags, sigma, bands, lower, white, work, gram, deviance)
     _fill(work[1], 0.0)
     for k in range(size):
-        _add_scaled(work[1], gram[k, k], 1.0)
+        add_scaled(work[1], gram[k, k], 1.0)
     for k in range(size - 1):
         for lane in range(lanes):
             gram[k, k, lane] += precision[k]
@@ -198,7 +193,7 @@ def _step_back(after: Floats, before: Floats, loadings: Floats, total: Floats, o
     for a in range(len(loadings)):
         _product(before[a], loadings[a], total)
     for a in range(1, len(loadings)):
-        _add_scaled(before[a if a == order else a - 1], after[a], 1.0)
+        add_scaled(before[a if a == order else a - 1], after[a], 1.0)
 
 
 @kernel
@@ -226,8 +221,8 @@ def scan(columns: Floats, first: Ints, precision: Floats, phi: Floats, sigma: Fl
         for t in range(length - 1, -1, -1):
             for j in range(order):
                 _fill(loadings[j], 0.0)
-                _add_scaled(loadings[j], lower[t, j + 1], -1.0)
-            _add_scaled(square[0, 0], lower[t, 0], 1.0)
+                add_scaled(loadings[j], lower[t, j + 1], -1.0)
+            add_scaled(square[0, 0], lower[t, 0], 1.0)
             for a in range(states):
                 _step_back(square[a], half[a], loadings, square[a, 0], order)
             for a in range(states):
@@ -242,7 +237,7 @@ def scan(columns: Floats, first: Ints, precision: Floats, phi: Floats, sigma: Fl
                 _add(total, white[t, k], lower[t, 0])
                 _step_back(cross[k], cross_before[k], loadings, total, order)
                 _fill(solved[k], precision[1] if k == 1 else 0.0)
-                _add_scaled(solved[k], cross_before[k, order], 1.0)
+                add_scaled(solved[k], cross_before[k, order], 1.0)
                 for m in range(k):
                     _subtract(solved[k], factor[k, m], solved[m])
                 if k < size - 1:
