@@ -54,6 +54,7 @@ def test_a_killed_run_resumes_but_not_with_other_settings(okun_cli, many):
     assert other.status == 2
     assert "other data or settings" in other.err
     assert sorted(Path("out.partial").iterdir()) == kept
+    Path("out.partial/.DS_Store").touch()
     assert "Resumed" in okun_cli(*many, "--workers", 2, "--out", "out").err
     assert tables("out") == tables("whole")
     assert not Path("out.partial").exists()

@@ -282,3 +282,19 @@ def test_frames_in_other_forms(economy, form):
         okun.gap(given, gdp="GDPC1").gap, okun.gap(economy, gdp="GDPC1").gap, check_names=False
     )
     assert repr(given) == before
+
+
+def test_no_sheet_or_zipped_file_is_passed_over_in_silence(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "both.zip", "w") as archive:
+        archive.writestr("old.csv", "year,x\n2000,1\n2001,2\n")
+        archive.writestr("new.csv", 'year,x\n2000,1\n2001,"2\n')
+    assert any("new.csv" in note for note in okun.read(path).attrs["okun_notes"])
+    with pytest.raises(okun.DataError, match=r"called neww\.csv"):
+        okun.read(path, sheet=["old.csv", "neww.csv"])
+
+
+def test_statas_encoded_text_is_text_and_its_other_codes_are_numbers(tmp_path):
+    frame = pd.DataFrame({"year": [2000, 2001] * 2, "country": [1, 1, 2, 2], "slump": [0, 1, 1, 0]})
+    labels = {"country": {1: "FRA", 2: "USA"}, "slump": {0: "no", 1: "yes"}}
+    frame.to_stata(tmp_path / "a.dta", write_index=False, value_labels=labels)
+    assert okun.read(tmp_path / "a.dta", where={"country": "USA"})["slump"].tolist() == [1, 0]

@@ -3,6 +3,7 @@ import io
 import pandas as pd
 import pytest
 
+import okun
 from okun import firms
 
 FUNDAMENTALS = """gvkey,fyear,naics,fic,exchg,sale,cogs,xopr,ppent,ppegt
@@ -26,7 +27,7 @@ def test_deflation_and_perpetual_inventory(deflated, capital):
     data = pd.read_csv(io.StringIO(FUNDAMENTALS))
     prepared = firms.from_compustat(data, DEFLATORS, variable="xopr", deflate_first_capital=deflated)
     assert prepared.data[["output", "variable", "capital"]].T.to_numpy().tolist() == [[100, 100], [70, 68], capital]
-    assert prepared.removed["rows"].tolist() == [1, 1, 1, 1, 0, 0, 2, 1, 2]
+    assert prepared.removed["rows"].tolist() == [0, 1, 1, 1, 1, 0, 0, 2, 1, 2, pd.NA]
 
 
 def test_the_command_keeps_identifiers_and_counts_what_it_removed(okun_cli, tmp_path):
@@ -34,3 +35,11 @@ def test_the_command_keeps_identifiers_and_counts_what_it_removed(okun_cli, tmp_
     DEFLATORS.to_csv("bea.csv", index=False)
     outcome = okun_cli("compustat", "funda.csv", "--deflators", "bea.csv")
     assert outcome.out.splitlines()[1] == "001,2000,33,100.0,60.0,100.0" and "skipped year" in outcome.err
+
+
+def test_large_acquisitions_and_blank_years_are_counted():
+    data = okun.read_panel("example:compustat").assign(at=100, aqc=0.0)
+    data.loc[2, "aqc"], data.loc[9, "fyear"] = 6, None
+    prepared = firms.from_compustat(data)
+    assert prepared.removed["rows"].iloc[[0, -1]].tolist() == [1, 5]
+    assert prepared.data["firm"].value_counts().to_dict() == {"004": 5, "002": 4}

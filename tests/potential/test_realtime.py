@@ -40,6 +40,11 @@ def test_vintages_give_the_gap_as_first_published(economy):
     table = okun.gap(economy, gdp="GDPC1", vintages=vintages, methods=()).tables["real_time"]
     assert table["date"].astype(str).tolist() == ["2019Q1", "2019Q2", "2019Q3"]
     assert_allclose(table["real_time"], [okun.gap(vintages, gdp=name).gap.iloc[-1] for name in vintages])
+    later = vintages.assign(v1=vintages["v0"] * random.uniform(0.995, 1.005, 119))  # v0 revised; none ends in 2019Q2
+    for columns in (later, later.iloc[:, ::-1]):
+        result = okun.gap(economy, gdp="GDPC1", vintages=columns, methods=())
+        assert_allclose(result.tables["real_time"]["real_time"], table["real_time"][[0, 2]])
+        assert any("No vintage ends in 2019Q2" in note for note in result.notes)
 
 
 def test_the_change_since_a_run_goes_to_its_cause(economy, tmp_path):

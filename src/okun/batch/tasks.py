@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from okun.batch.workers import Workers
-from okun.errors import OkunError
+from okun.errors import DataError, OkunError
 from okun.numerics.threads import single_threaded
 
 K = TypeVar("K")
@@ -25,6 +25,12 @@ _IN_FLIGHT = 256  # tasks handed out at a time, so that waiting ones take no mem
 class Batch(Generic[R]):
     results: dict[str, R]
     failures: dict[str, str]  # each group's reason
+
+    def unless_empty(self, noun: str) -> "Batch[R]":
+        if not self.results:
+            reasons = (f"For {group}: {reason}" for group, reason in self.failures.items())
+            raise DataError(f"No {noun} could be fitted. {next(reasons, 'Give at least one.')}")
+        return self
 
 
 def _finished(

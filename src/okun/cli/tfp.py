@@ -83,6 +83,7 @@ def command(
 
     from okun import tfp
     from okun.cli import runner
+    from okun.tfp.database import UNIT_COLUMNS
 
     fit = partial(
         tfp.compare,
@@ -106,5 +107,5 @@ def command(
         as_published=as_published,
         seed=running.seed,
     )
-    labels = [unit] if unit else ["sic", "naics", "industry", "sector"]
+    labels = [unit] if unit else UNIT_COLUMNS
     runner.estimate(fit, reading, running, by, recessions, tasks="Industries", labels=labels)

@@ -55,15 +55,14 @@ def command(
     from okun import uc
     from okun.cli import runner
 
-    if scan and not models:
-        models = ["dt", "uc0", "ucur"]
-    if scan and models:
-        stated = [uc.Model.parse(name, order=order) for name in models]
+    named: list[uc.Model | str] = [*(models or (["dt", "uc0", "ucur"] if scan else []))]
+    if scan:
+        stated = [uc.Model.parse(str(name), order=order) for name in named]
         scans = dict.fromkeys(uc.Model(model.kind, "any", order=model.order) for model in stated)
-        models = [*models, *(str(model) for model in scans if model not in stated)]
+        named += [model for model in scans if model not in stated]
     fit = partial(
         uc.compare,
-        models=models or None,
+        models=named or None,
         gdp=gdp,
         second=second,
         prior=uc.Prior.preset(prior).with_values(o.pairs(values, "--set")),

@@ -115,7 +115,7 @@ class Model:
 
     def _known(self, panel: Panel, rows: Rows) -> dict[int, Ints]:
         leaders = [dimension[0] for dimension in self.dimensions]
-        given = {leaders.index(name): panel.attribute(column)[rows.units] for name, column in self.known.items()}
+        given = {leaders.index(name): panel.attribute(column)[0][rows.units] for name, column in self.known.items()}
         return {d: np.unique(groups, return_inverse=True)[1] for d, groups in given.items()}
 
     def _search(self, panel: Panel, rows: Rows, as_published: bool) -> Search:
@@ -146,7 +146,14 @@ class Model:
         rows, dropped = usable(panel, columns, self._terms)
         search = self._search(panel, rows, options.as_published)
         found = estimate(search, self.groups if isinstance(self.groups, str) else None, options, executor)
-        return found, tables(found, panel.names, dropped, options.as_published), search
+        frames = tables(found, panel.names, dropped, options.as_published)
+        for name, column in self.known.items():
+            (ranks, values), listed = panel.attribute(column), frames["parameters"]
+            labels = values[np.unique(ranks[rows.units])].astype(str)
+            own = listed["parameter"].isin(next(dimension for dimension in self.dimensions if name in dimension))
+            listed["label"] = listed.get("label", "")
+            listed.loc[own, "label"] = labels[listed["group"][own].to_numpy(int) - 1]
+        return found, frames, search
 
     def fit(
         self,
@@ -170,6 +177,8 @@ class Model:
         `bootstrap` samples allow for that. Of the pooled criterion's minima, the one with rho nearest `near` is taken:
         by default, nearest the classification's. `as_published` follows the paper's Algorithm 1 and BIC.
         """
+        if near is not None and not (isinstance(self.moments, Linear) and self.moments.lagged_response):
+            raise ModelError("near chooses among a Linear's minima in rho. With other moments, set initial instead.")
         panel, options = (
             Panel.of(data, unit, time, start, end),
             Options(errors, lags, bootstrap, near, as_published, seed),

@@ -1,5 +1,6 @@
 """Tables of firms or industries, whose rows are a unit and a date."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,6 +71,10 @@ def _times(frame: pd.DataFrame, column: Any) -> tuple[Ints, Any]:
         return distinct.asi8[codes], distinct.freq
     numbers = np.asarray(pd.to_numeric(distinct, errors="coerce"), np.float64) if distinct.dtype.kind != "M" else None
     if numbers is not None and (numbers % 1 == 0).all() and np.abs(numbers).max() < 1e9:
+        if numbers.min() > 9999:  # perhaps 20071, 200701 or 20071231
+            with suppress(DataError):
+                periods = calendar.to_periods(numbers.astype(np.int64), "")
+                return periods.asi8[codes], periods.freq
         return numbers.astype(np.int64)[codes], None
     periods = calendar.to_periods(distinct, f"The column {column}")
     return periods.asi8[codes], periods.freq
@@ -100,7 +105,17 @@ class Panel:
                 f"{whole.place(repeats[0])} appears twice{others}. Keep one row for each unit and date, or tell the "
                 "rows apart with --where or --by."
             )
+        if frequency is not None or times.min() > 9999:
+            whole._require_regular(time)
         return whole if start is None and end is None else whole._between(start, end)
+
+    def _require_regular(self, time: str) -> None:
+        steps = np.diff(self.times)[np.diff(self.units) == 0]
+        if len(steps) and np.median(steps) > 2:
+            raise DataError(
+                f"A unit's dates in {time} are mostly {np.median(steps):g} periods apart, as when fiscal years end in "
+                "different months. Give --time a column of years, or of other consecutive periods."
+            )
 
     def _between(self, start: object, end: object) -> "Panel":
         first, ends = self.times.min(), [-np.inf, np.inf]
@@ -137,16 +152,16 @@ class Panel:
             )
         return values
 
-    def attribute(self, name: str) -> Ints:
-        """Each unit's one value of a column, as its rank among the column's values."""
+    def attribute(self, name: str) -> tuple[Ints, pd.Index]:
+        """Each unit's one value of a column, as its rank among the column's values; and those values."""
         given = self.frame[find_column(self.frame, name)]
         numbers = pd.to_numeric(given, errors="coerce")
-        codes = _units((given if numbers.hasnans else numbers).to_frame(name), name)[0][self.order]
-        found = np.zeros(len(self.names), np.int64)
+        codes, values = _units((given if numbers.hasnans else numbers).to_frame(name), name)
+        codes, found = codes[self.order], np.zeros(len(self.names), np.int64)
         found[self.units] = codes
         if (changed := found[self.units] != codes).any():
             raise DataError(f"{self.place(changed.argmax())} has another {name} than later. Give each unit one.")
-        return found
+        return found, values
 
     def earlier(self, lag: int) -> Ints:
         """The row of the same unit `lag` periods before, by the calendar; -1 where there is none."""

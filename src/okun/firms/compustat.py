@@ -60,14 +60,16 @@ def from_compustat(
     if variable not in ("cogs", "xopr"):
         raise ModelError(f"The variable input is {variable}. Choose cogs or xopr.")
     frame = as_frame(data).rename(columns=lambda name: str(name).strip().lower())
-    panel = Panel.of(frame, _first_of(frame, "gvkey", "conm"), _first_of(frame, "fyear", "year"))
+    year = _first_of(frame, "fyear", "year")
+    removed: list[tuple[str, int | None, int | None]] = [("without a year", int(frame[year].isna().sum()), None)]
+    frame = frame.dropna(subset=year)
+    panel = Panel.of(frame, _first_of(frame, "gvkey", "conm"), year)
     if panel.frequency is not None:
         raise DataError("Compustat's years are whole numbers, such as 1999. Give them so.")
     frame, amounts = frame.iloc[panel.order], dict.fromkeys(["sale", "cogs", variable, "ppent", "ppegt"])
     rows = pd.DataFrame({"firm": panel.names[panel.units], "year": panel.times} | {n: panel.column(n) for n in amounts})
     rows["sector"] = frame[find_column(frame, "naics")].astype(str).str.extract(r"^\s*([0-9]{2})")[0].to_numpy()
     rows = rows.assign(**{name: _deflator(name, panel, deflators) for name in _DEFLATORS})
-    removed: list[tuple[str, int | None, int | None]] = []
 
     def drop(reason: str, wrong: Any) -> None:
         nonlocal rows
@@ -90,6 +92,11 @@ def from_compustat(
     drop("firms with a skipped year", (rows.groupby("firm")["year"].diff() > 1).groupby(rows["firm"]).transform("any"))
     drop("firms with one year", rows.groupby("firm")["year"].transform("size") == 1)
     drop("firms without a NAICS code", rows["sector"].isna().groupby(rows["firm"]).transform("any"))
+    if "at" in frame and (acquired := next((name for name in ("aqc", "acq") if name in frame), None)):
+        large = pd.Series(panel.column(acquired) > 0.05 * panel.column("at")).loc[rows.index]
+        drop("firms with an acquisition over 5% of assets", large.groupby(rows["firm"]).transform("any"))
+    else:
+        removed.append(("large acquisitions: not checked, for want of the columns aqc and at", None, None))
     if rows.empty:
         raise DataError(
             f"The filters leave no row: {listing(f'{n:,} {why}' for why, n, _ in removed if n)}. Check the columns."

@@ -50,7 +50,7 @@ def tables(
     grouped: Estimate, alike: Estimate, panel: Panel, columns: Mapping[str, Floats], log_share: Floats
 ) -> dict[str, pd.DataFrame]:
     """`markups` and `aggregate`, on every row of a classified unit that has the data, first years included."""
-    cell_of = np.full(len(panel.names), -1)
+    cell_of = np.full(len(panel.names), -1 if len(grouped.layout.members) > 1 else 0)
     cell_of[grouped.rows.units] = grouped.cells
     kept = np.isfinite(log_share + columns["y"] + columns.get("vk", 0.0)) & (cell_of[panel.units] >= 0)
     rows = slice(None) if kept.all() else kept

@@ -12,7 +12,7 @@ from okun import batch, clustering
 from okun.clustering.estimate import Options
 from okun.data.panel import as_frame, find_column, labels
 from okun.data.table import NOTES
-from okun.errors import DataError, ModelError, suggest
+from okun.errors import ModelError, suggest
 from okun.firms import sector, simulation
 from okun.firms.functions import FUNCTIONS
 from okun.firms.result import Result
@@ -114,11 +114,10 @@ class Model:
         else:
             sectors = frame[wanted].groupby(labels(frame, find_column(frame, by)), observed=True)
             fits = batch.run(partial(sector.fit, plan), {str(name): rows for name, rows in sectors}, executor, progress)
-        if not fits.results:
-            name, reason = next(iter(fits.failures.items()))
-            raise DataError(f"No {by} could be fitted. For {name}: {reason}")
         settings = asdict(self) | {"function": plan.function, "groups": plan.model.groups, "by": by}
-        return Result(fits, settings | asdict(plan.sampling) | asdict(options), frame.attrs.get(NOTES, ()))
+        return Result(
+            fits.unless_empty(str(by)), settings | asdict(plan.sampling) | asdict(options), frame.attrs.get(NOTES, ())
+        )
 
     def objective(
         self,

@@ -12,7 +12,7 @@ from okun.clustering.tables import CAPTIONS
 from okun.firms import markups, story
 from okun.output import result
 from okun.output.contents import LazyTable, Story
-from okun.output.grouped import merged_notes, stack
+from okun.output.grouped import failures_table, merged_notes, stack
 
 _CAPTIONS = {
     "parameters": CAPTIONS["parameters"],
@@ -43,13 +43,14 @@ class Result(result.Result):
         table = self.tables["memberships"].drop(columns="rows")
         return table.set_index(list(table.columns[: table.columns.get_loc("unit") + 1]))
 
-    def _stacked(self, name: str) -> pd.DataFrame:
-        frames = {sector: tables[name] for sector, tables in self._fits.results.items() if name in tables}
+    def _joined(self, frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         return frames[""] if self._settings["by"] is None else stack(self._settings["by"], frames)
 
+    def _stacked(self, name: str) -> pd.DataFrame:
+        return self._joined({sector: own[name] for sector, own in self._fits.results.items() if name in own})
+
     def _quantiles(self) -> pd.DataFrame:
-        frames = {sector: markups.quantiles(tables["markups"]) for sector, tables in self._fits.results.items()}
-        return frames[""] if self._settings["by"] is None else stack(self._settings["by"], frames)
+        return self._joined({sector: markups.quantiles(own["markups"]) for sector, own in self._fits.results.items()})
 
     def _list_tables(self) -> Mapping[str, LazyTable]:
         present, by = {name for tables in self._fits.results.values() for name in tables}, self._settings["by"]
@@ -62,10 +63,7 @@ class Result(result.Result):
             tables["overall_quantiles"] = LazyTable(
                 "The quantiles across sectors.", lambda: markups.quantiles(self._stacked("markups"))
             )
-        if self._fits.failures:
-            reasons = {sector: pd.DataFrame({"reason": [why]}) for sector, why in self._fits.failures.items()}
-            tables["failures"] = LazyTable("The sectors that could not be fitted.", partial(stack, by, reasons))
-        return tables
+        return tables | failures_table(by, self._fits.failures)
 
     def _list_notes(self) -> Sequence[str]:
         notes = {sector: list(tables["notes"]["note"]) for sector, tables in self._fits.results.items()}

@@ -87,6 +87,19 @@ def _notes(plan: Plan, found: Estimate, elasticities: pd.Series, log_share: Floa
         yield note, False
 
 
+def _left_out(panel: Panel, log_output: Floats, tables: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, bool]]:
+    if absent := len(panel) - len(tables["markups"]):
+        largest, aggregate = np.nanmax(log_output), tables["aggregate"].set_index("time")
+        sales = pd.Series(np.exp(log_output - largest)).groupby(panel.times).sum()
+        lost = 1 - np.exp(aggregate["log_sales"] - largest).div(sales.set_axis(panel.dates(sales.index)), fill_value=0)
+        note = (
+            f"There is no markup for {count(absent, 'row')}, with a missing value or of a firm too short to classify. "
+            f"The aggregate leaves out up to {max(lost.max(), 0):.0%} of sales, in {lost.idxmax()}. With --groups 1, "
+            "short records count too."
+        )
+        yield note, False
+
+
 def fit(plan: Plan, data: Any, executor: Executor | None = None) -> dict[str, pd.DataFrame]:
     (panel, columns, log_share), model = prepare(plan, data), plan.model
     remarks, searching = [], isinstance(model.groups, str)
@@ -113,8 +126,7 @@ def fit(plan: Plan, data: Any, executor: Executor | None = None) -> dict[str, pd
     tables["homogeneous"] = pd.DataFrame({"parameter": alike.layout.names, "estimate": alike.theta, "se": errors})
     tables["autocorrelations"]["homogeneous"] = alike.autocorrelations
     remarks += _notes(plan, grouped, tables["markups"]["elasticity"], log_share)
-    if absent := int(np.isin(panel.units, grouped.rows.units).sum()) - len(tables["markups"]):
-        remarks.append((f"There is no markup for {count(absent, 'row')} with a missing value.", False))
+    remarks += _left_out(panel, columns["y"], tables)
     notes = pd.DataFrame([*tables["notes"].itertuples(index=False), *remarks], columns=["note", "doubt"])
     tables["notes"] = notes.astype({"doubt": bool}).sort_values(
         "doubt", ascending=False, kind="stable", ignore_index=True

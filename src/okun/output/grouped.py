@@ -20,6 +20,7 @@ from okun.output.text import signed
 
 Digest: TypeAlias = dict[str, Any]
 
+_FAILURES = "What could not be fitted, and why."
 _PAGES = 5  # of small multiples
 
 
@@ -30,6 +31,14 @@ def stack(by: str, frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         by += "_group"
     stacked.insert(0, by, [group for group, frame in frames.items() for _ in range(len(frame))])
     return stacked
+
+
+def _reasons(failures: Mapping[str, str]) -> dict[str, pd.DataFrame]:
+    return {group: pd.DataFrame({"reason": [why]}) for group, why in failures.items()}
+
+
+def failures_table(by: str, failures: Mapping[str, str]) -> dict[str, LazyTable]:
+    return {"failures": LazyTable(_FAILURES, partial(stack, by, _reasons(failures)))} if failures else {}
 
 
 def merged_notes(notes: Mapping[str, Sequence[str]], failures: Mapping[str, str]) -> list[str]:
@@ -76,12 +85,7 @@ class GroupedResult(Result):
         return next(iter(self._groups.values()))
 
     def _table(self, name: str) -> pd.DataFrame:
-        reasons = (
-            {g: pd.DataFrame({"reason": [why]}) for g, why in self._failures.items()} if name == "failures" else {}
-        )
-        return stack(
-            self._by, {g: own["tables"][name] for g, own in self._groups.items() if name in own["tables"]} | reasons
-        )
+        return stack(self._by, {g: own["tables"][name] for g, own in self._groups.items() if name in own["tables"]})
 
     def _ranking(self) -> pd.DataFrame:
         rows, key = stack(self._by, {group: own["row"] for group, own in self._groups.items()}), self._first["rank_by"]
@@ -89,9 +93,14 @@ class GroupedResult(Result):
 
     def _list_tables(self) -> Mapping[str, LazyTable]:
         captions = {name: caption for own in self._groups.values() for name, caption in own["captions"].items()}
-        captions |= {"failures": "The groups that could not be fitted."} if self._failures else {}
         tables = {name: LazyTable(caption, partial(self._table, name)) for name, caption in captions.items()}
-        return tables | {"ranking": LazyTable("The groups side by side.", self._ranking)}
+        tables["ranking"] = LazyTable("The groups side by side.", self._ranking)
+        return tables | ({"failures": LazyTable(_FAILURES, self._all_failures)} if self._failures else {})
+
+    def _all_failures(self) -> pd.DataFrame:
+        """With those within groups, such as a country's industries."""
+        inner = {g: own["tables"]["failures"] for g, own in self._groups.items() if "failures" in own["tables"]}
+        return stack(self._by, inner | _reasons(self._failures))
 
     def _list_notes(self) -> Sequence[str]:
         return merged_notes({group: own["notes"] for group, own in self._groups.items()}, self._failures)
@@ -150,8 +159,4 @@ def fit_groups(
         if by not in data.columns or data[by].isna().any():
             raise DataError(f"The data have no column {by}, or it has empty cells. {suggest(by, data.columns)}")
         data = {str(name): rows.drop(columns=by) for name, rows in data.groupby(by, sort=False, observed=True)}
-    fits = batch.run(partial(_digest, fit), data, executor, progress)
-    if not fits.results:
-        reasons = (f"For {group}: {reason}" for group, reason in fits.failures.items())
-        raise DataError(f"No {by} could be fitted. {next(reasons, 'Give at least one.')}")
-    return GroupedResult(by, fits)
+    return GroupedResult(by, batch.run(partial(_digest, fit), data, executor, progress).unless_empty(by))

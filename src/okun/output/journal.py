@@ -15,9 +15,10 @@ import pandas as pd
 
 from okun.errors import OutputError
 from okun.output import charts
+from okun.output.staging import DESKTOP_LITTER
 
 _IDENTITY = "batch.json"
-_OURS = re.compile(r"(batch|[0-9a-f]{32})\.json(\.[0-9]+\.tmp)?")
+_OURS = re.compile("|".join([r"(batch|[0-9a-f]{32})\.json(\.[0-9]+\.tmp)?", *map(re.escape, DESKTOP_LITTER)]))
 _CLASSES: dict[str, Any] = {n: getattr(charts, n) for n in ("Chart", "Panel", "Line", "Band", "Stack", "Bars")}
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from okun.errors import OutputError, listing
 
 MANIFEST = "run.json"
-_DESKTOP_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
+DESKTOP_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 
 def sha256(data: bytes) -> str:
@@ -57,7 +57,7 @@ def _entries(folder: Path, ours: dict[str, str], prefix: str = "") -> list[str]:
         name = prefix + path.name
         if path.is_dir() and not path.is_symlink() and any(f.startswith(f"{name}/") for f in ours):
             names += _entries(path, ours, f"{name}/")
-        elif path.name not in _DESKTOP_LITTER:
+        elif path.name not in DESKTOP_LITTER:
             names.append(name)
     return names
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from okun.data import dates as calendar
 from okun.data.checks import check
+from okun.data.episodes import episodes
 from okun.data.table import Table
 from okun.data.transforms import log_level, transform
 from okun.errors import DataError, count
 from okun.numerics.arrays import Bools, Floats
-from okun.potential.episodes import episodes
 
 _FEWEST = {1: 8, 4: 16}  # observations of GDP, by periods a year
 

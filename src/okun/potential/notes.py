@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from okun.data.dates import describe, position
+from okun.data.episodes import episodes
 from okun.errors import count, listing
 from okun.filters.notes import estimation
 from okun.output.text import signed
-from okun.potential.episodes import episodes
 from okun.potential.estimates import Estimates
 from okun.potential.inputs import Inputs
 
@@ -54,6 +54,10 @@ def _real_time(estimates: Estimates) -> Iterator[str]:
             f"The real-time estimates start in {inputs.dates[first]}, for want of earlier data. Add them to start "
             "sooner."
         )
+    skipped = np.isfinite(inputs.series["output"]) & (np.arange(len(inputs.dates)) > first)
+    skipped[list(estimates.record.rows)] = False
+    if skipped.any():
+        yield f"No vintage ends in {describe(skipped, inputs.dates)}, which the real-time record skips. Add any that do."
     if not estimates.settings["vintages"]:
         yield "The real-time estimates use today's data, so they leave out the data's own revisions. Add --vintages."
     elif len(inputs.series) > 1:

@@ -30,17 +30,21 @@ class Record:
 
 
 def first_releases(vintages: Any, inputs: Inputs) -> dict[int, Floats]:
-    """For each date since the first vintage, 100 x log GDP in the first vintage that had it."""
+    """For each date on which a vintage ends, 100 x log GDP in the first such vintage."""
     table = as_table(vintages)
     if table.periods_a_year != inputs.periods_a_year:
         raise DataError("The vintages and the data differ in frequency. Give a row a date, and a column a vintage.")
     levels = pd.DataFrame(table.matrix(), table.dates)
     if (levels <= 0).any(axis=None):
         raise DataError("The vintages hold values that are not positive. Give levels of real GDP.")
-    ends = levels.apply(pd.Series.last_valid_index).dropna().sort_values(kind="stable")
-    logs = 100 * np.log(levels[ends.index].reindex(inputs.dates).to_numpy())
-    rows = [row for row, date in enumerate(inputs.dates) if np.isfinite(logs[row]).any() and date >= ends.iloc[0]]
-    return {row: logs[:, np.isfinite(logs[row]).argmax()] for row in rows}
+    ends = levels.apply(pd.Series.last_valid_index).dropna()
+    if not ends.is_monotonic_increasing:
+        if ends.duplicated().any() and not ends.is_monotonic_decreasing:
+            raise DataError("Some vintages end on the same date. Put the columns in the order of their release.")
+        ends = ends.iloc[::-1]
+    first = ends[ends.isin(inputs.dates)].drop_duplicates().sort_values()
+    logs = 100 * np.log(levels.reindex(inputs.dates))
+    return {inputs.dates.get_loc(date): logs[column].to_numpy() for column, date in first.items()}
 
 
 def _as_of(

@@ -80,7 +80,7 @@ def _sample(seed: int, task: tuple[int, int, int]) -> list[dict[str, Any]]:
     panel, (moments, dimensions, instruments) = Panel.of(data, "firm", "year"), FUNCTIONS["one-input"]
     model = clustering.Model(moments, dimensions, 3, instruments=instruments, classify_at={"rho": 0})
     rows = usable(panel, {name: panel.column(name) for name in "yv"}, model._terms)[0]
-    true_cells, found = 3 * panel.attribute("true_a") + panel.attribute("true_b"), []
+    true_cells, found = 3 * panel.attribute("true_a")[0] + panel.attribute("true_b")[0], []
     for label, stated in (
         ("", model),
         (", one dimension", replace(model, dimensions=[("intercept", "variable")], groups=9)),

@@ -16,6 +16,7 @@ from okun.numerics.arrays import Floats, Ints
 from okun.tfp.accounts import Input, Recipe
 
 ALONE = "all"  # the name of the only industry, in a table without a column of them
+UNIT_COLUMNS = ("sic", "naics", "industry", "sector")
 
 _NBER = ("year", "emp", "pay", "vship", "matcost", "vadd", "cap", "piship", "pimat")
 _CAPITAL = Input(cost="vadd - pay", quantity="cap")
@@ -146,7 +147,7 @@ def _cycle(
     if recipe.output is None:
         return pd.Series(0.0, frame.index), ""
     if given is not None:
-        return pd.Series(table.column(find_column(frame, given)), frame.index), f"the column {given}"
+        return pd.Series(column(given), frame.index), f"the column {given}"
     if nber:
         return _aggregate_growth(
             frame, industries, column("vadd / piship"), None
@@ -166,7 +167,7 @@ def load(data: Any, columns: Roles, shares_alone: bool = False) -> Database:
         frame = frame.rename(columns={name: lower for lower, name in folded.items()})
     recipe = _recipe(columns, nber and columns.inputs is None)
     recipe = replace(recipe, output=None) if shares_alone else recipe
-    unit = columns.unit or code or next((name for name in ("industry", "sector") if name in folded), None)
+    unit = columns.unit or next((name for name in UNIT_COLUMNS if name in folded), None)
     time = find_column(frame, columns.time) if columns.time else date_column(frame.columns)
     if time is None:
         raise DataError("The data have no column of years. Call it year, or name it with --time.")

@@ -12,6 +12,7 @@ from okun.data.table import fingerprint
 from okun.errors import ModelError
 from okun.output import result
 from okun.output.contents import LazyTable, Story
+from okun.output.grouped import failures_table
 from okun.tfp import notes, story
 from okun.tfp.fit import Outcome
 
@@ -59,10 +60,7 @@ class Result(result.Result):
     def _list_tables(self) -> Mapping[str, LazyTable]:
         present = {name for outcome in self._fits.results.values() for name in outcome}
         tables = {n: LazyTable(caption, partial(self._stacked, n)) for n, caption in _CAPTIONS.items() if n in present}
-        if self._fits.failures:
-            build = partial(pd.DataFrame, list(self._fits.failures.items()), columns=["industry", "reason"])
-            tables["failures"] = LazyTable("The industries that could not be fitted.", build)
-        return tables
+        return tables | failures_table("industry", self._fits.failures)
 
     def _list_notes(self) -> Sequence[str]:
         return [*notes.notes(self._fits, self.tables["fits"], self._settings), *self._data_notes]

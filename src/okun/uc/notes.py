@@ -1,13 +1,12 @@
 """What a user of a trend-cycle comparison should be told."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
 from okun.data.dates import describe
+from okun.data.episodes import episodes
 from okun.errors import count, listing
-from okun.numerics.statistics import extreme
 from okun.uc.comparison import Comparison
 
 _SURPRISE = 3.5  # prior standard deviations
@@ -61,11 +60,8 @@ def _conflicts(comparison: Comparison) -> Iterator[str]:
 
 def _data(comparison: Comparison) -> Iterator[str]:
     sample = comparison.sample
-    unusual = extreme(np.diff(sample.values[:, 0], prepend=np.nan), 6)
-    if unusual.any():
-        for row, later in pairwise(np.flatnonzero(unusual)):  # join the swings of one episode
-            unusual[row:later] |= later - row <= sample.a_year
-        spans = describe(unusual, sample.dates, most=6)
+    if (unusual := episodes(sample.values[:, 0], sample.a_year)).any():
+        spans = describe(unusual, sample.dates, most=len(unusual))
         yield (
             f"GDP's movements in {spans} are extreme, far outside what normal shocks allow, and they distort the "
             f"split between trend and cycle. If they were passing events, add --exclude {spans.replace(' ', '')}."

@@ -99,8 +99,14 @@ def _cells(frame: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def stata(raw: bytes, name: str) -> pd.DataFrame:
-    with _reading(name, "Stata file"):
-        return _cells(pd.read_stata(io.BytesIO(raw), convert_categoricals=False), name)
+    """Text that Stata encoded as 1, 2, 3 and so on is text again. Other codes mean something, and stay."""
+    with _reading(name, "Stata file"), pd.read_stata(io.BytesIO(raw), iterator=True) as reader:
+        frame = reader.read(convert_categoricals=False)
+        for column, labels in reader.value_labels().items():
+            is_encoded = sorted(labels) == list(range(1, len(labels) + 1)) and column not in ("quarter", "month")
+            if is_encoded and column in frame and frame[column].dropna().isin(labels).all():
+                frame[column] = frame[column].map(labels)
+        return _cells(frame, name)
 
 
 def parquet(raw: bytes, name: str) -> pd.DataFrame:

@@ -61,8 +61,8 @@ def _from_text(raw: bytes, name: str, hints: Hints, path: str | None) -> list[Sh
 
 def _choose(parts: Mapping[str, Callable[[], list[Sheet]]], name: str, noun: str, hints: Hints) -> list[Sheet]:
     """Those that were asked for, or the only one with a table, or all of FRED's."""
-    if asked := [found for wanted in hints.sheet if (found := matching_name(wanted, list(parts)))]:
-        return [sheet for part in asked for sheet in parts[part]()]
+    if asked := {found: wanted for wanted in hints.sheet if (found := matching_name(wanted, list(parts)))}:
+        return [replace(s, chosen_by=(*s.chosen_by, wanted)) for part, wanted in asked.items() for s in parts[part]()]
     if hints.sheet and noun == "sheet":
         raise DataError(f"{name} has no sheet {hints.sheet[0]}. {suggest(hints.sheet[0], parts)}")
     tables, errors = {}, []
@@ -79,7 +79,8 @@ def _choose(parts: Mapping[str, Callable[[], list[Sheet]]], name: str, noun: str
         raise DataError(
             f"{name} has tables in several {noun}s: {listing(rich)}. Choose with --sheet {next(iter(rich))!r}."
         )
-    return [sheet for sheets in rich.values() for sheet in sheets]
+    skipped = tuple(f"A file in {name} was left out. {error}" for error in serious)
+    return [replace(sheet, notes=sheet.notes + skipped) for sheets in rich.values() for sheet in sheets]
 
 
 def _from_workbook(raw: bytes, name: str, hints: Hints) -> list[Sheet]:

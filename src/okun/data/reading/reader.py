@@ -32,7 +32,10 @@ class Source:
         if not paths:
             raise DataError("No file was named. Give at least one.")
         hints = replace(hints, labels=[*hints.labels, *(where or {})])
-        return cls([open_file(path, hints, hashed) for path in paths], hints, {}).only(where or {})
+        source = cls([open_file(path, hints, hashed) for path in paths], hints, {})
+        if unused := set(hints.sheet) - {name for sheet in source.sheets for name in sheet.chosen_by}:
+            raise DataError(f"No input has a sheet or a zipped file called {min(unused)}. Correct that --sheet.")
+        return source.only(where or {})
 
     @property
     def sheets(self) -> list[Sheet]:

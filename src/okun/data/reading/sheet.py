@@ -49,6 +49,7 @@ class Sheet:
     attributes: tuple[str, ...] = ()  # columns that describe a value, and do not tell values apart
     aliases: Mapping[str, str] = field(default_factory=dict)
     _kept: dict[tuple[str, str], Any] = field(default_factory=dict, init=False)
+    chosen_by: tuple[str, ...] = ()  # the values of --sheet that led to it
 
     def column(self, name: str) -> str | None:
         return matching_name(name, list(self.cells.columns))
@@ -73,7 +74,9 @@ class Sheet:
             column = self.cells[name].array
             is_coded = isinstance(column, pd.Categorical)
             codes, distinct = (
-                (column.codes, column.categories) if is_coded else pd.factorize(column, use_na_sentinel=False)
+                (column.codes, column.categories)
+                if is_coded
+                else pd.factorize(np.asarray(column), use_na_sentinel=False)
             )
             self._kept["coded", name] = Coded(codes, [as_text(value) for value in distinct.tolist()])
         return Coded(*self._kept["coded", name])

@@ -7,7 +7,7 @@ import numpy as np
 from okun.numerics.arrays import Bools, Floats
 from okun.numerics.statistics import extreme
 
-_EXTREME = {4: 6.0, 1: 4.0}  # robust standard deviations of growth, by periods a year
+_EXTREME, _EXTREME_YEAR = 6.0, 4.0  # robust standard deviations of growth
 _SMALLEST = 2.5  # percent from usual growth, so that a very calm sample does not make a recession an episode
 
 
@@ -16,7 +16,9 @@ def episodes(output: Floats, periods_a_year: int) -> Bools:
     growth = np.diff(output, prepend=np.nan)
     if not np.isfinite(growth).any():
         return np.zeros(len(output), dtype=np.bool_)
-    found = extreme(growth, _EXTREME[periods_a_year]) & (np.abs(growth - np.nanmedian(growth)) > _SMALLEST)
+    found = extreme(growth, _EXTREME if periods_a_year > 1 else _EXTREME_YEAR) & (
+        np.abs(growth - np.nanmedian(growth)) > _SMALLEST
+    )
     rows = np.flatnonzero(found)
     for row, later in pairwise(rows):
         found[row:later] |= later - row <= periods_a_year + 1
