@@ -57,7 +57,7 @@ def _real_time(estimates: Estimates) -> Iterator[str]:
     skipped = np.isfinite(inputs.series["output"]) & (np.arange(len(inputs.dates)) > first)
     skipped[list(estimates.record.rows)] = False
     if skipped.any():
-        yield f"No vintage ends in {describe(skipped, inputs.dates)}, which the real-time record skips. Add any that do."
+        yield f"No vintage ends in {describe(skipped, inputs.dates)}, so the real-time record has a hole. Add one."
     if not estimates.settings["vintages"]:
         yield "The real-time estimates use today's data, so they leave out the data's own revisions. Add --vintages."
     elif len(inputs.series) > 1:
