@@ -1,12 +1,23 @@
 """Many fits from the command line: on one worker and two, and with ten times the groups."""
 
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
-from timing import DATA, command, report
+from timing import DATA, command, once, report
 
 import okun
+from okun.batch import Workers
+
+INDUSTRIES = DATA / "industries/sic5811.csv.gz"
+
+
+def fitting(count):
+    data = okun.read_panel(INDUSTRIES)
+    with Workers(count, None, None) as workers:
+        okun.tfp.compare(data, industry=list(data["sic"].unique()[:8]), executor=workers)
+        return once(lambda: okun.tfp.compare(data, executor=workers))[0]
 
 
 def economies(copies, folder):
@@ -19,9 +30,13 @@ def economies(copies, folder):
 
 if __name__ == "__main__":
     command("demo", "tfp")
-    one, two = (command("tfp", DATA / "industries/sic5811.csv.gz", "--workers", count) for count in (1, 2))
+    one, two = (command("tfp", INDUSTRIES, "--workers", count) for count in (1, 2))
+    with ThreadPoolExecutor(2) as pool:
+        apart = max(run.seconds for run in pool.map(lambda _: command("tfp", INDUSTRIES, "--workers", 1), range(2)))
     report("All 459 industries, three models each, with the report: seconds on two workers", two.seconds)
     report("  times as fast as on one", one.seconds / two.seconds, "bar: 1.7")
+    report("  the same for the fits alone, once the workers have started", fitting(1) / fitting(2), "bar: 1.7")
+    report("  the most that this machine gives: two separate commands at once", 2 * one.seconds / apart)
     report("  industries fitted", two.tables["fits"]["industry"].nunique())
     report("  industries with a stated reason", len(two.tables["failures"]))
     report(

@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 import time
+from functools import partialmethod
 from pathlib import Path
 
 import pytest
@@ -75,16 +76,18 @@ FIRMS = (
     ],
 )
 def test_a_full_disk_leaves_earlier_results_and_the_run_resumes(okun_cli, monkeypatch, command):
-    def full(path, *_):
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
+    def full(path, failing, mode="r", *others, opened=Path.open, **options):
+        if mode == failing:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
+        return opened(path, mode, *others, **options)
 
     okun.read_panel("example:firms").eval("half = firm % 2").to_csv("panel.csv", index=False)
     command = [*command.split(), "--out", "out", "--workers", 1]
     assert okun_cli(*command).status == 0
     earlier = {path.name: path.read_bytes() for path in Path("out").iterdir()}
-    for method in ("write_text", "write_bytes"):  # while a group is kept, and while the folder is written
+    for failing in ("w", "ab"):  # while a group is kept, and while the folder is written
         with monkeypatch.context() as patch:
-            patch.setattr(Path, method, full)
+            patch.setattr(Path, "open", partialmethod(full, failing))
             outcome = okun_cli(*command)
         assert outcome.status == 2
         assert "No space left on device" in outcome.err

@@ -47,10 +47,24 @@ def test_users_text_stays_text(economy, tmp_path):
     assert list(okun.load(folder).tables["components"]["series"].unique()) == HOSTILE
 
 
-@given(st.lists(st.text("'=+-@ \t\n,\"1a\u00e9"), min_size=1, max_size=5))
+@given(st.lists(st.text("'=+-@ \t\r\n,\"1a\u00e9"), min_size=1, max_size=5))
 def test_any_text_survives_csv(texts):
     frame = pd.DataFrame({"=name": texts, "n": range(len(texts))})
-    assert list(csvfile.loads(csvfile.dumps(frame).encode(), {"=name": "text", "n": "int"})["=name"]) == texts
+    data = "".join(csvfile.pieces(frame)).encode()
+    assert list(csvfile.loads(data, {"=name": "text", "n": "int"})["=name"]) == texts
+
+
+@pytest.mark.parametrize("columns", [["x"], ["date", "x", "n", "ok", "name"]])
+def test_a_long_table_is_written_as_pandas_would(columns):
+    rows = {
+        "date": pd.PeriodIndex(["2001Q1", None, "2001Q3", "2001Q1"], freq="Q"),
+        "x": [0.1 + 0.2, float("nan"), -0.0, 1e-300],
+        "n": pd.array([-1, None, 2**62 + 1, 0], dtype="Int64"),
+        "ok": [True, False, True, True],
+        "name": ['a "b"', None, "c,d", "e\nf"],
+    }
+    frame = pd.concat([pd.DataFrame(rows)[columns]] * 2600)
+    assert "".join(csvfile.pieces(frame)) == frame.to_csv(index=False, lineterminator="\n")
 
 
 def test_charts_are_saved_in_three_formats(economy, tmp_path):
@@ -83,14 +97,14 @@ def test_files_that_okun_did_not_write_are_never_replaced(result, tmp_path, name
 
 def test_a_full_disk_leaves_the_earlier_result(result, tmp_path, monkeypatch):
     result.save(tmp_path / "out", report=False)
-    before, write = snapshot(tmp_path), Path.write_bytes
+    before, opened = snapshot(tmp_path), Path.open
 
-    def fill_up(path, data):
-        if path.name == "methods.csv":
+    def fill_up(path, mode="r", *others, **options):
+        if path.name == "methods.csv" and mode == "ab":
             raise OSError(28, "No space left on device")
-        write(path, data)
+        return opened(path, mode, *others, **options)
 
-    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    monkeypatch.setattr(Path, "open", fill_up)
     with pytest.raises(OutputError, match="No space left"):
         result.save(tmp_path / "out", report=False)
     assert snapshot(tmp_path) == before

@@ -32,5 +32,6 @@ def command(
     prepared = okun.firms.from_compustat(
         panel, prices, variable=variable, deflate_first_capital=not nominal_first_capital
     )
-    typer.echo(csvfile.dumps(prepared.data).encode(), nl=False)
+    for piece in csvfile.pieces(prepared.data):
+        typer.echo(piece.encode(), nl=False)
     typer.echo(f"Removed:\n{text.table(prepared.removed)}", err=True)

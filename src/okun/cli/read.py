@@ -38,7 +38,8 @@ def command(reading: SeriesReading, start: o.Start = None, end: o.End = None, by
         lines.extend(frame.attrs[NOTES])
     lines.extend(f"{group}: {reason}" for group, reason in frames.failures.items())
     table = pd.concat(frames.results, names=[by, "date"]).swaplevel() if by else frames.results[""]
-    typer.echo(csvfile.dumps(table.reset_index(allow_duplicates=True)).encode(errors="replace"), nl=False)
+    for piece in csvfile.pieces(table.reset_index(allow_duplicates=True)):
+        typer.echo(piece.encode(errors="replace"), nl=False)
     typer.echo(text.printable("\n".join(lines)), err=True)
     if frames.failures:
         raise typer.Exit(3)

@@ -2,13 +2,16 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 # A spreadsheet would run such a cell as a formula. A leading apostrophe is its mark for text.
 _RISKY = re.compile(r"'*\s*[=+@-]|'*[\t\r]")
 _NUMBER = re.compile(r"[-+]?[0-9]+\.?[0-9]*")
+_SPECIAL = re.compile(r'[,"\r\n]')
+_ROWS = 10_000
 
 
 def _escape(text: str) -> str:
@@ -30,13 +33,31 @@ def as_text(column: pd.Series) -> pd.Series:
     return column.astype(object).where(column.notna(), "").map(str)
 
 
-def dumps(frame: pd.DataFrame) -> str:
-    safe = frame.copy()
-    for name, column in frame.items():
-        if kind(column) == "text":
-            texts = as_text(column)
-            safe[name] = texts.map({text: _escape(text) for text in texts.unique()})
-    return str(safe.to_csv(index=False, header=[_escape(str(n)) for n in frame.columns], lineterminator="\n"))
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _SPECIAL.search(text) else text
+
+
+def _cells(column: pd.Series) -> list[str]:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind == "f":
+        return [repr(number) if number == number else "" for number in column.tolist()]
+    if kind(column) == "text":
+        codes, values = pd.factorize(as_text(column))
+        words = [_quoted(_escape(value)) for value in values]
+    else:
+        codes, values = pd.factorize(column)
+        words = [*map(str, values), ""]  # a missing value has the code -1
+    return [words[code] for code in codes.tolist()]
+
+
+def _lines(rows: Iterable[Iterable[str]]) -> str:
+    return "".join((",".join(row) or '""') + "\n" for row in rows)
+
+
+def pieces(frame: pd.DataFrame) -> Iterator[str]:
+    """The file, some rows at a time. `to_csv` takes twice as long, mostly to format repeated dates and names."""
+    yield _lines([[_quoted(_escape(str(name))) for name in frame.columns]])
+    for start in range(0, len(frame), _ROWS):
+        yield _lines(zip(*(_cells(column) for _, column in frame.iloc[start : start + _ROWS].items()), strict=True))
 
 
 def loads(data: bytes, kinds: Mapping[str, str]) -> pd.DataFrame:

@@ -1,6 +1,8 @@
 """The result folder: what goes into it, and how it is read back."""
 
+import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -57,7 +59,8 @@ def write(contents: Contents, folder: str | Path, extras: Extras) -> Path:
 
 def _files(contents: Contents, extras: Extras) -> Iterator[tuple[str, bytes]]:
     for name, frame in contents.tables.items():
-        yield f"{name}.csv", csvfile.dumps(frame).encode()
+        for piece in csvfile.pieces(frame):
+            yield f"{name}.csv", piece.encode()
     if extras.xlsx:
         from okun.output.workbook import workbook
 
@@ -75,9 +78,9 @@ def _files(contents: Contents, extras: Extras) -> Iterator[tuple[str, bytes]]:
 
 
 def _with_manifest(contents: Contents, extras: Extras) -> Iterator[tuple[str, bytes]]:
-    hashes = {}
+    hashes: dict[str, Any] = defaultdict(hashlib.sha256)
     for name, data in _files(contents, extras):
-        hashes[name] = sha256(data)
+        hashes[name].update(data)
         yield name, data
     run = {
         "format_version": FORMAT_VERSION,
@@ -91,7 +94,7 @@ def _with_manifest(contents: Contents, extras: Extras) -> Iterator[tuple[str, by
             name: {str(label): csvfile.kind(column) for label, column in frame.items()}
             for name, frame in contents.tables.items()
         },
-        "files": hashes,
+        "files": {name: digest.hexdigest() for name, digest in hashes.items()},
     }
     yield MANIFEST, json.dumps(plain(run), indent=2, ensure_ascii=False).encode() + b"\n"
 

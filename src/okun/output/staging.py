@@ -67,13 +67,14 @@ def _unchanged(path: Path, digest: str | None) -> bool:
 
 
 def publish(folder: str | Path, files: Iterable[tuple[str, bytes]]) -> Path:
-    """Write the files beside the folder, then swap them in."""
+    """Write the files beside the folder, then swap them in. A file may come in several pieces."""
     target = check(folder)
     fresh, old = (target.with_name(f".okun-{uuid.uuid4().hex[:12]}") for _ in range(2))
     try:
         for name, data in files:
             (fresh / name).parent.mkdir(parents=True, exist_ok=True)
-            (fresh / name).write_bytes(data)
+            with (fresh / name).open("ab") as file:
+                file.write(data)
         if check(target).exists():  # again, since drawing a report takes long enough for a file to arrive
             os.rename(target, old)
         os.rename(fresh, target)
