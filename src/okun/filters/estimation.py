@@ -91,8 +91,17 @@ class Posterior:
         heights = np.array([self._loglike(point) for point in points])
         return heights[-1], heights[:size] - heights[size:-1]
 
+    @cached_property
+    def _losses(self) -> dict[bytes, tuple[float, Floats]]:
+        return {}
+
     def loss(self, z: Floats) -> tuple[float, Floats]:
-        """Minus the log posterior, with its gradient."""
+        """Minus the log posterior, with its gradient. The start and the mode are asked for more than once."""
+        if (key := z.tobytes()) not in self._losses:
+            self._losses[key] = self._loss(z)
+        return self._losses[key]
+
+    def _loss(self, z: Floats) -> tuple[float, Floats]:
         points, (mean, precision) = np.minimum(np.maximum(z + self._steps, self.bounds[0]), self.bounds[1]), self._prior
         with np.errstate(all="ignore"):
             loglike, rises = self._with_differences(points)
@@ -157,13 +166,14 @@ def find_mode(posterior: Posterior) -> Mode:
     # In units of the curvature at the start, the search takes half as many steps, and no wild ones.
     units = np.abs(posterior.derivatives(posterior.start)[1].diagonal()).clip(1) ** -0.5
 
-    def loss(scaled: Floats) -> tuple[float, Floats]:
-        value, gradient = posterior.loss(scaled * units)
+    def loss(moved: Floats) -> tuple[float, Floats]:
+        value, gradient = posterior.loss(start + moved * units)
         return value, gradient * units
 
-    options = {"maxiter": _MOST_ITERATIONS, "ftol": 1e-9, "gtol": 1e-3, "maxcor": 30}
-    search = partial(minimize, loss, jac=True, method="L-BFGS-B", bounds=(posterior.bounds / units).T, options=options)
-    found = single_threaded(search, posterior.start / units)  # waking BLAS's threads costs more than the likelihood
-    z = (found.x * units).clip(*posterior.bounds)
+    start, options = posterior.start, {"maxiter": _MOST_ITERATIONS, "ftol": 1e-9, "gtol": 1e-3, "maxcor": 30}
+    bounds = ((posterior.bounds - start) / units).T
+    search = partial(minimize, loss, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    found = single_threaded(search, np.zeros_like(start))  # waking BLAS's threads costs more than the likelihood
+    z = (start + found.x * units).clip(*posterior.bounds)
     slope = np.abs((z - 1e-3 * found.jac).clip(*posterior.bounds) - z).max() / 1e-3
     return Mode(posterior, z, bool(slope < 0.1))

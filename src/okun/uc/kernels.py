@@ -43,6 +43,16 @@ def _product(out: Floats, a: Floats, b: Floats) -> None:
 
 
 @inline
+def _scale_and_add(scaled: Floats, total: Floats, a: Floats, b: Floats, sign: float) -> None:
+    """scaled = a b, and total gains sign a a b: in one pass, since moving the lanes costs more than the arithmetic."""
+    for lane in range(len(scaled)):
+        value = a[lane]
+        product = value * b[lane]
+        scaled[lane] = product
+        total[lane] += sign * value * product
+
+
+@inline
 def _copy(out: Floats, a: Floats) -> None:
     for lane in range(len(out)):
         out[lane] = a[lane]
@@ -97,29 +107,33 @@ def _whiten(
             _copy(work[h], bands[i, h])
             for g in range(h + 1, width + 1):
                 _subtract(work[h], work[g], above[g - h])
-            _product(row[h], work[h], above[0])
-            _subtract(work[0], work[h], row[h])
+            _scale_and_add(row[h], work[0], work[h], above[0], -1.0)
         for lane in range(lanes):
             row[0, lane] = 1.0 / work[0, lane] if work[0, lane] > 0 else np.nan
             pivots[lane] *= work[0, lane]
-        if r % 32 == 31 or r == len(columns) - 1:
+        if r % 24 == 23:
             for lane in range(lanes):
-                log_det[lane] += np.log(pivots[lane])
-                pivots[lane] = 1.0
+                if not 1e-60 < pivots[lane] < 1e60:  # a log is dear, so the product runs on until it might overflow
+                    log_det[lane] += np.log(pivots[lane])
+                    pivots[lane] = 1.0
         now = white[r & ring]
         for k in range(len(first)):
             if r < first[k]:
                 continue
-            _fill(now[k], columns[r, k] + _FLOOR)
-            for j in range(1, min(reach, t + 1)):
+            value, before = columns[r, k] + _FLOOR, columns[r - n, k] if t else 0.0
+            for lane in range(lanes):
+                now[k, lane] = value + before * lags[i, 1, lane]
+            for j in range(2, min(reach, t + 1)):
                 if columns[r - j * n, k] != 0:
                     add_scaled(now[k], lags[i, j], columns[r - j * n, k])
             for h in range(1, min(width, r - first[k]) + 1):
                 _subtract(now[k], row[h], white[(r - h) & ring, k])
-            _product(scaled, now[k], row[0])
-            for m in range(k + 1):
+            _scale_and_add(scaled, gram[k, k], now[k], row[0], 1.0)
+            for m in range(k):
                 if r >= first[m]:
                     _add(gram[k, m], scaled, now[m])
+    for lane in range(lanes):
+        log_det[lane] += np.log(pivots[lane])
 
 
 @kernel
