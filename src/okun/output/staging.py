@@ -43,6 +43,7 @@ def check(folder: str | Path) -> Path:
     except (OSError, RuntimeError) as error:
         raise OutputError(f"Cannot use {folder}: {error}. Name another folder.") from None
     if foreign:
+        foreign.sort(key=MANIFEST.__ne__)  # if that is damaged, it is why the rest look foreign
         raise OutputError(
             f"{folder} holds files that okun did not write, or that were edited since: {listing(foreign, 4)}. "
             "Move them, or name another folder."
