@@ -96,3 +96,36 @@ def test_bad_input_exits_with_2_and_writes_nothing(okun_cli, economy_file, argum
     assert outcome.status == 2
     assert message in outcome.err
     assert [path.name for path in Path().iterdir()] == ["us.csv"]
+
+
+def test_where_picks_rows_of_the_official_file_too(okun_cli):
+    rows = [
+        (c, s, year, year % 5 * k)
+        for c in ("West", "East")
+        for s, k in (("a", 1), ("b", -1))
+        for year in range(2000, 2020)
+    ]
+    pd.DataFrame(rows, columns=["country", "source", "year", "gap"]).to_csv("official.csv", index=False)
+    command = "gap example:economies --gdp gdp --methods hp --no-report --compare official.csv --where country=West"
+    assert okun_cli(*command.split(), "--where", "source=b", "--out", "out").status == 0
+    assert okun.load("out").tables["comparison"]["official"].iloc[-1] == -4
+    assert "no column origin" in okun_cli(*command.split(), "--where", "source=b", "--where", "origin=b").err
+
+
+def test_rerun_finds_and_checks_the_previous_run(okun_cli, monkeypatch):
+    command = ["gap", "example:us", "--gdp", "realgdp", "--methods", "hp", "--no-report"]
+    okun_cli(*command, "--end", "2005", "--out", "old")
+    okun_cli(*command, "--previous", "old", "--out", "new")
+    Path("below").mkdir()
+    monkeypatch.chdir("below")
+    assert "Every table is the same" in okun_cli("rerun", "../new").out
+    okun_cli(*command, "--end", "2006", "--out", "../old")
+    assert "The input old has changed" in okun_cli("rerun", "../new").out
+
+
+def test_a_batchs_finding_gives_dates_that_differ(okun_cli):
+    data = okun.read_panel("example:economies")
+    data[:-4].to_csv("ragged.csv", index=False)
+    for file, dated in (("ragged.csv", True), ("example:economies", False)):
+        words = okun_cli("gap", file, "--gdp", "gdp", "--methods", "hp", "--by", "country").words
+        assert ("Q4) to" in words) == dated

@@ -128,3 +128,28 @@ def test_the_study_shows_the_papers_algorithm_failing(okun_cli, tmp_path):
     assert list(study)[:6] == ["design", "T", "method", "mse", "misclassified", "coverage"]
     mse = study.set_index("method")["mse"]
     assert mse["okun"] < mse["okun, one dimension"] < mse["published"]
+
+
+def test_a_row_that_moves_the_aggregate_is_named():
+    data = firms.Model.simulate(6, firms=60, intercepts=[0], elasticities=[0.5])
+    row = data["y"].idxmax()
+    spoilt = data.assign(share=data["share"].mask(data.index == row, -6))
+    sound, result, without = (
+        firms.Model(1).fit(own, **ROLES) for own in (data, spoilt, data.assign(share=data["share"].drop(row)))
+    )
+    year = result.markup.idxmax()
+    (note,) = (note for note in result.notes if "alone moves" in note)
+    assert f"Firm {data['firm'][row]} " in note
+    assert f"from {without.markup[year]:.2f} to {result.markup[year]:.2f}" in note
+    assert not any("alone moves" in note for note in sound.notes)
+
+
+def test_logs_that_are_given_as_levels_get_a_note():
+    data = (
+        firms.Model.simulate(6, firms=60, intercepts=[0], elasticities=[0.5])
+        .eval("y = y / 2 + 15")
+        .eval("v = v / 2 + 15")
+    )
+    for own, logged in ((data, True), (data.assign(y=np.exp(data["y"]), v=np.exp(data["v"])), False)):
+        notes = firms.Model(1).fit(own, unit="firm", time="year", output="y", variable="v").notes
+        assert any("add --logs" in note for note in notes) == logged

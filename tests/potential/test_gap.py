@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,7 +12,7 @@ from scipy.stats import norm
 import okun
 from okun.filters import Model
 from okun.potential.beveridge import beveridge_nelson
-from okun.potential.headline import built_in
+from okun.potential.headline import built_in, model_text
 
 ROLES = {"gdp": "GDPC1", "unemployment": "UNRATE", "prices": "GDPDEF", "rate": "FEDFUNDS"}
 GAP = ["date", "potential", "gap", "gap_low", "gap_high", "potential_growth"]
@@ -160,3 +162,33 @@ def test_the_pandemic_hardly_moves_2019(shared):
     data = okun.read(shared / "data/us/us_macro_2026.csv")
     before, after = (okun.gap(data, end=end, **ROLES).gap["2019Q4"] for end in ("2019Q4", None))
     assert abs(after - before) < 1
+
+
+def test_judgement_has_its_own_contribution(economy):
+    def parts(level):
+        view = okun.filters.Equation(f"y_gap = {level}", weight=25, at="2007Q2")
+        model = replace(built_in("quarterly"), equations={**built_in("quarterly").equations, "view": view})
+        return okun.gap(economy, gdp="GDPC1", unemployment="UNRATE", model=model, methods=())
+
+    one, three = (parts(level).tables["contributions"].set_index("date") for level in (1, 3))
+    assert_allclose(three.sum(axis=1), parts(3).gap, atol=1e-9)
+    assert_allclose(three, one * [1, 1, 3], atol=1e-8)
+    assert "judgement for" in " ".join(parts(3).summary().split())
+
+
+def test_a_model_may_be_named_by_its_file(economy, tmp_path):
+    (tmp_path / "mine.toml").write_text(model_text("quarterly").replace("hysteresis = 0.1 ", "hysteresis = 0 "))
+    given = (tmp_path / "mine.toml", built_in("quarterly").with_values({"hysteresis": 0}))
+    assert_allclose(*(okun.gap(economy, gdp="GDPC1", model=model).gap for model in given))
+
+
+def test_a_lasting_slowdown_is_no_gap_to_the_bayesian_average():
+    random = np.random.default_rng(0)
+    output = np.cumsum(np.repeat([6, 1.5], [20, 40]) + 0.5 * random.normal(size=60)) + random.normal(size=60)
+    data = pd.DataFrame({"gdp": np.exp(output / 100)}, range(1960, 2020))
+    assert okun.gap(data, gdp="gdp", methods="bayesian").tables["methods"]["bayesian"].abs().max() < 5
+
+
+def test_an_early_slump_is_not_read_as_a_vast_first_boom(shared):
+    data = okun.read(shared / "data/world/ameco.csv", where={"country": "POL"})
+    assert okun.gap(data, gdp="gdp", unemployment="ur").gap.abs().max() < 10

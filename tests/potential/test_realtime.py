@@ -56,12 +56,21 @@ def test_the_change_since_a_run_goes_to_its_cause(economy, tmp_path):
     old.save(tmp_path / "old", report=False)
     cases = {"revised_data": run(revised[:100], previous=old), "new_data": run(economy, previous=tmp_path / "old")}
     cases["parameters"] = run(economy[:100], previous=old, model=ESTIMATED)
-    for cause, result in cases.items():
+    alone = okun.gap(economy[:100], gdp="GDPC1", methods=(), previous=old)
+    for cause, result in [*cases.items(), ("parameters", alone)]:
         changes = result.tables["changes"].set_index("date")
         assert_allclose(changes[cause], (result.gap - old.gap).dropna(), atol=1e-8)
         assert changes[cause].abs().max() > 0.01
         assert_allclose(changes.drop(columns=[cause, "previous", "current"]), 0, atol=1e-8)
         assert any("another model" in note for note in result.notes) == (cause == "parameters")
+
+
+def test_another_economys_vintages_and_run_are_doubted(economy):
+    other = okun.read("example:economies", where={"country": "West"})["gdp"].to_frame("GDPC1")
+    for source, doubts in ((economy[["GDPC1"]], 0), (other, 2)):
+        earlier = okun.gap(source, gdp="GDPC1", methods=())
+        result = okun.gap(economy, gdp="GDPC1", methods=(), vintages=source, previous=earlier)
+        assert sum("the same economy's" in note for note in result.notes) == doubts
 
 
 def test_all_three_causes_add_up(economy, tmp_path):

@@ -13,6 +13,7 @@ from typer import Option
 from okun.cli import options as o
 
 if TYPE_CHECKING:
+    from okun.data.reading.files import File
     from okun.data.reading.reader import Source
 
 
@@ -32,12 +33,15 @@ class Reading:
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None
     decimal: Annotated[str | None, Option(metavar="point|comma", help="The decimal mark, if a message asks.")] = None
 
-    def open(self, labels: Sequence[str] = (), **hints: Any) -> "Source":
+    def open(self, labels: Sequence[str] = (), others: Sequence["File"] = (), **hints: Any) -> "Source":
+        """--where may also name a column that only the `others` have."""
         from okun.data.reading.hints import Hints
         from okun.data.reading.reader import Source
 
         given = Hints(self.sheet or (), self.encoding, self.decimal, labels=labels, **hints)
-        return Source.open(self.data, given, o.pairs(self.where, "--where"), hashed=True)
+        where = o.pairs(self.where, "--where")
+        theirs = [column for column in where if Source(others, given, {}).has(column)]
+        return Source.open(self.data, given, where, hashed=True, optional=theirs)
 
 
 @dataclass(frozen=True)
@@ -52,8 +56,8 @@ class SeriesReading(Reading):
         None
     )
 
-    def open(self, labels: Sequence[str] = (), **hints: Any) -> "Source":
-        return super().open(labels, date_order=self.date_order, frequency=self.frequency)
+    def open(self, labels: Sequence[str] = (), others: Sequence["File"] = (), **hints: Any) -> "Source":
+        return super().open(labels, others, date_order=self.date_order, frequency=self.frequency)
 
 
 @dataclass(frozen=True)

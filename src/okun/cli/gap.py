@@ -64,15 +64,16 @@ def command(
     from okun.potential.estimate import gap
 
     paths = {"vintages": vintages, "compare": compare if compare and (isfile(compare) or is_source(compare)) else None}
-    sources = {name: Source.open([path], Hints(), None, hashed=True) for name, path in paths.items() if path}
+    where = o.pairs(reading.where, "--where")
+    sources = {name: Source.open([path], Hints(), where, True, where) for name, path in paths.items() if path}
     if (sources or previous) and by:
         raise ModelError(
             "Vintages, a file of official estimates and a previous run are one economy's. Use --where, not --by."
         )
     tables = {name: source.series(4) for name, source in sources.items()}
-    others = [file for source in sources.values() for file in source.files] + (
-        [runner.model_file(model)] if model else []
-    )
+    others = [file for source in sources.values() for file in source.files]
+    others += [runner.model_file(model)] if model else []
+    others += [runner.result_folder(previous)] if previous else []
     fit = partial(
         gap,
         gdp=gdp,

@@ -26,7 +26,7 @@ def _essentials(arguments: Sequence[str], places: Mapping[str, str]) -> Iterator
 
 def _locate(given: Mapping[str, Any]) -> str:
     """Where the file was, or failing that the same path from here."""
-    return str(given["location"] if Path(given["location"]).is_file() else given["path"])
+    return str(given["location"] if Path(given["location"]).exists() else given["path"])
 
 
 def _verdict(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:

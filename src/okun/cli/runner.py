@@ -58,6 +58,11 @@ def model_file(path: str) -> File:
     return File(path, staging.sha256(file_text(path).encode()), [])
 
 
+def result_folder(path: str) -> File:
+    """By the hashes of its files, which its manifest lists."""
+    return File(path, staging.sha256(str(folder.manifest(path).get("files")).encode()), [])
+
+
 def _extras(running: Running, recessions: Recessions = None) -> folder.Extras:
     figures = [kind.strip().lower() for item in running.figures or [] for kind in item.split(",")]
     return folder.Extras(not running.no_report, running.xlsx, figures, spans(recessions))
@@ -145,7 +150,7 @@ def estimate(
     If it has many `tasks`, it also takes `executor` and `progress`. `others` are further input files.
     """
     check(running)
-    source = reading.open([*labels, *([by] if by else [])])
+    source = reading.open([*labels, *([by] if by else [])], others)
     files, dated = [file._replace(sheets=[]) for file in (*source.files, *others)], isinstance(reading, SeriesReading)
     read: Callable[[Source], pd.DataFrame] = Source.panel
     if isinstance(reading, SeriesReading):

@@ -28,11 +28,17 @@ def _panel(run: "Run", i: int, *marks: Line | Band | Stack, zero: bool = True) -
     return Panel(run.dates, marks, series.label or name, series.unit or series.data or name, zero=zero)
 
 
+def _with_gaps(run: "Run") -> list[int]:
+    """The series but for latent ones whose gap is zero throughout, since no equation uses it."""
+    gaps = run.join(lambda fit: fit.state)[:, :, GAP]
+    return [i for i, one in enumerate(_series(run).values()) if not one.latent or (np.abs(gaps[:, i]) > 1e-9).any()]
+
+
 def _components(run: "Run", part: int) -> Chart:
     state, errors = run.join(lambda fit: fit.state)[:, :, part], run.join(lambda fit: fit.errors)[:, :, part]
     observed = run.join(lambda fit: fit.values)
     panels = []
-    for i in range(len(run.names)):
+    for i in _with_gaps(run) if part == GAP else range(len(run.names)):
         band = Band("90% band", state[:, i] - Z90 * errors[:, i], state[:, i] + Z90 * errors[:, i])
         if part == GAP:
             panels.append(_panel(run, i, Line("Gap", state[:, i]), band))
@@ -51,7 +57,7 @@ def _one_sided(run: "Run") -> Chart:
             Line("All the data", final[:, i, GAP]),
             Line("Data to that date", first[:, i, GAP], "other"),
         )
-        for i in range(len(run.names))
+        for i in _with_gaps(run)
     ]
     return Chart("Gaps with and without hindsight", panels, "The distance between the lines is the later revision.")
 
@@ -65,7 +71,7 @@ def _contributions(run: "Run") -> Chart:
             Stack({source: parts[:, i] for source, parts in fit.contributions.items()}),
             Line("Gap", fit.state[:, i, GAP], "data"),
         )
-        for i in range(len(run.names))
+        for i in _with_gaps(run)
     ]
     return Chart("Which data drive each gap", panels, "The areas add up to the gap.")
 
@@ -87,7 +93,9 @@ def _overview(run: "Run") -> pd.DataFrame:
             t = len(fit.dates) - 1 - int(np.isfinite(fit.values[::-1, i]).argmax())
             (trend, gap), margin = fit.state[t, i], Z90 * fit.errors[t, i, GAP]
             rows.append((name, str(fit.dates[t]), fit.values[t, i], trend, gap, gap - margin, gap + margin))
-    return pd.DataFrame(rows, columns=["series", "date", "observed", "trend", "gap", "90% low", "90% high"])
+    table = pd.DataFrame(rows, columns=["series", "date", "observed", "trend", "gap", "90% low", "90% high"])
+    table.loc[table.index.difference(_with_gaps(run)), "gap":] = np.nan
+    return table
 
 
 def _method(run: "Run") -> str:
@@ -106,7 +114,7 @@ def _method(run: "Run") -> str:
 
 def story(run: "Run") -> Story:
     overview = _overview(run)
-    name, date, _, _, gap, low, high = overview.iloc[0]
+    name, date, _, _, gap, low, high = overview.iloc[_with_gaps(run)[0]]
     when = date if isinstance(run.dates, pd.PeriodIndex) else f"row {date}"
     band = f" (90% band {signed(low, 2)} to {signed(high, 2)})" if np.isfinite(low) else ""
     charts = {

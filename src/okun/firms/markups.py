@@ -49,7 +49,10 @@ def _banded(time: pd.Index, markup: Floats, se: Floats, homogeneous: Floats, log
 def tables(
     grouped: Estimate, alike: Estimate, panel: Panel, columns: Mapping[str, Floats], log_share: Floats
 ) -> dict[str, pd.DataFrame]:
-    """`markups` and `aggregate`, on every row of a classified unit that has the data, first years included."""
+    """`markups` and `aggregate`, on every row of a classified unit that has the data, first years included.
+
+    `heaviest` is the row that pulls the aggregate furthest.
+    """
     cell_of = np.full(len(panel.names), -1 if len(grouped.layout.members) > 1 else 0)
     cell_of[grouped.rows.units] = grouped.cells
     kept = np.isfinite(log_share + columns["y"] + columns.get("vk", 0.0)) & (cell_of[panel.units] >= 0)
@@ -68,11 +71,15 @@ def tables(
     markup, homogeneous = (
         np.bincount(periods, weights * found[n]).astype(float) for n in ("markup", "homogeneous_markup")
     )
+    heaviest = int(np.argmax(weights * np.abs(found["markup"] - markup[periods])))
+    weight = weights[heaviest]
     weights *= over_share
     errors = np.sqrt(_variances(grouped, cells, terms, periods, weights).clip(0))
     keys = {"unit": panel.names[panel.units[rows]], "time": panel.dates(panel.times[rows])}
+    by_firm = pd.DataFrame(keys | found, copy=False)
     return {
-        "markups": pd.DataFrame(keys | found, copy=False),
+        "markups": by_firm,
+        "heaviest": by_firm.iloc[[heaviest]].assign(weight=weight, aggregate=markup[periods[heaviest]]),
         "aggregate": _banded(panel.dates(times), markup, errors, homogeneous, np.log(sales) + largest),
     }
 

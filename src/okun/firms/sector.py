@@ -87,6 +87,24 @@ def _notes(plan: Plan, found: Estimate, elasticities: pd.Series, log_share: Floa
         yield note, False
 
 
+def _outlier(heaviest: pd.DataFrame) -> Iterator[tuple[str, bool]]:
+    (row,) = heaviest.to_dict("records")
+    without = (row["aggregate"] - row["weight"] * row["markup"]) / max(1 - row["weight"], 1e-9)
+    if row["weight"] < 0.99 and abs(row["aggregate"] - without) > 0.1 * abs(without):
+        note = (
+            f"Firm {row['unit']} has a markup of {row['markup']:.3g} in {row['time']}, and alone moves that date's "
+            f"aggregate from {without:.2f} to {row['aggregate']:.2f}. Check its row; an empty cell leaves it out."
+        )
+        yield note, False
+
+
+def _already_logs(sampling: Sampling, log_output: Floats) -> Iterator[tuple[str, bool]]:
+    """Firms' levels differ by orders of magnitude, and their logs do not."""
+    if not sampling.logs and np.nanmax(log_output) < np.log(40) and np.nanstd(log_output) < 0.4:
+        name = sampling.roles["output"]
+        yield f"{name} is small and differs little between firms, so it may be a log already. If so, add --logs.", False
+
+
 def _left_out(panel: Panel, log_output: Floats, tables: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, bool]]:
     if absent := len(panel) - len(tables["markups"]):
         largest, aggregate = np.nanmax(log_output), tables["aggregate"].set_index("time")
@@ -125,6 +143,7 @@ def fit(plan: Plan, data: Any, executor: Executor | None = None) -> dict[str, pd
     errors = np.sqrt(np.diag(alike.conditional).clip(0))
     tables["homogeneous"] = pd.DataFrame({"parameter": alike.layout.names, "estimate": alike.theta, "se": errors})
     tables["autocorrelations"]["homogeneous"] = alike.autocorrelations
+    remarks += [*_already_logs(plan.sampling, columns["y"]), *_outlier(tables.pop("heaviest"))]
     remarks += _notes(plan, grouped, tables["markups"]["elasticity"], log_share)
     remarks += _left_out(panel, columns["y"], tables)
     notes = pd.DataFrame([*tables["notes"].itertuples(index=False), *remarks], columns=["note", "doubt"])

@@ -68,10 +68,14 @@ def _markup(rows: pd.DataFrame) -> str:
     )
 
 
+def _is_credible(own: Tables) -> bool:
+    return not own["notes"]["doubt"].any() and bool(own["parameters"]["se_conditional"].notna().all())
+
+
 def _ranked(fits: Batch[dict[str, pd.DataFrame]], by: str) -> pd.DataFrame:
     rows = [
         {by: name, "firms": len(own["memberships"]), "groups": own["selection"].query("chosen")["groups"].item()}
-        | {"credible": "no" if own["notes"]["doubt"].any() else "yes", "rho": own["parameters"]["estimate"].iloc[-1]}
+        | {"credible": "yes" if _is_credible(own) else "no", "rho": own["parameters"]["estimate"].iloc[-1]}
         | own["aggregate"][["markup", "low", "high", "homogeneous"]].iloc[-1].to_dict()
         for name, own in fits.results.items()
     ]

@@ -89,7 +89,9 @@ def draw(chart: Chart, recessions: Sequence[Span] = ()) -> Figure:
         key: dict[str, Artist] = {}
         for place, panel in enumerate(panels, 1):
             key |= _draw_panel(figure.add_subplot(rows, columns, place), panel, recessions or chart.recessions, columns)
-        _arrange(figure, rows, columns, _frame(figure, chart.title, key, caption.strip()))
+        bottom = _frame(figure, chart.title, key, caption.strip())
+        for _ in range(2):  # a panel's ticks depend on its height, which the first pass settles
+            _arrange(figure, rows, columns, bottom)
     return figure
 
 

@@ -128,11 +128,13 @@ class GroupedResult(Result):
         charts = {name + f"_{page + 1}" * bool(page): partial(self._multiples, own) for page, own in enumerate(pages)}
         failed = f"; {len(self._failures)} failed ({listing(self._failures)})" if self._failures else ""
         finding = f"Fitted {count(len(names), 'group')}{failed}."
-        if key in ranking and len(values := ranking.set_index(ranking.columns[0])[key].dropna()) > 1:
-            finding += (
-                f" The {key} runs from {signed(values.min())} in {values.idxmin()} to {signed(values.max())} in "
-                f"{values.idxmax()}."
+        if key in ranking and len(ranked := ranking.dropna(subset=key)) > 1:
+            top, bottom = ranked.iloc[0], ranked.iloc[-1]
+            dated = "date" in ranked and ranked["date"].nunique() > 1
+            low, high = (
+                f"{signed(row[key])} in {row.iloc[0]}" + (f" ({row['date']})" if dated else "") for row in (bottom, top)
             )
+            finding += f" The {key} runs from {low} to {high}."
         return Story(
             f"{self._first['title'].partition(':')[0]}, by {self._by}",
             finding,

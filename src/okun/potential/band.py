@@ -20,7 +20,7 @@ _TEMPERING = 0.25  # the likelihood's power: every model is wrong, so none shoul
 # By periods a year. No rival has hysteresis; each has a long or a short cycle, and steady or loose trends.
 _SHARED = {
     4: {"growth_sd": 0.04, "gap_sd": 20, "start_sd": 3, "okun_sd": 0.2, "okun_inertia": 0, "noise_sd": 0.1},
-    1: {"growth_sd": 0.25, "gap_sd": 10, "okun_sd": 0.3},
+    1: {"growth_sd": 0.25, "gap_sd": 10, "start_sd": 3, "okun_sd": 0.3},
 }
 _CYCLES = {4: ((1.38, -0.44), (1.0, -0.18)), 1: ((1.09, -0.33), (0.6, -0.15))}
 _TRENDS = {4: ((0.2, 0.15), (0.6, 0.25)), 1: ((0.3, 0.25), (1.0, 0.45))}

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from okun import filters
+from okun.data.checks import resemble
 from okun.errors import DataError, OkunError
 from okun.output.folder import load
 from okun.output.settings import plain
@@ -20,6 +21,7 @@ CAUSES = {"revised_data": "revised data", "new_data": "new data", "parameters": 
 class Changes(NamedTuple):
     table: pd.DataFrame  # on the dates that both runs have
     is_same_model: bool
+    is_same_economy: bool
 
 
 def data_table(inputs: Inputs) -> pd.DataFrame:
@@ -65,7 +67,8 @@ def changes_since(previous: Any, headline: Headline) -> Changes:
         old["excluded"][shared]
     )
     new.loc[shared, "excluded"] = old["excluded"][shared]
-    revised = new.loc[shared].reindex(columns=old.columns).where(old.loc[shared].notna())
+    new = new.join(old[old.columns.difference(new.columns)])  # to drop a series is to change the model
+    revised = new.loc[shared][old.columns].where(old.loc[shared].notna())
     repeated, after_revisions, after_news = (_gap(family, like, data)[shared] for data in (old, revised, new))
     table = pd.DataFrame(
         {
@@ -76,4 +79,5 @@ def changes_since(previous: Any, headline: Headline) -> Changes:
     )
     current = pd.Series(headline.gap, inputs.dates)[shared]
     table = table.assign(parameters=(current - after_news) + (repeated - table["previous"]), current=current)
-    return Changes(table.rename_axis("date").reset_index(), is_same_model)
+    is_alike = resemble(old["output"][shared].to_numpy(), new["output"][shared].to_numpy())
+    return Changes(table.rename_axis("date").reset_index(), is_same_model, is_alike)

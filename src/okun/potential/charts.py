@@ -80,12 +80,12 @@ def methods(estimates: Estimates) -> Chart:
 
 def contributions(estimates: Estimates) -> Chart:
     parts = estimates.headline.contributions()
-    stack = Stack({"GDP": parts["gdp"], "Unemployment": parts["unemployment"]})
+    stack = Stack({"GDP" if name == "gdp" else name.capitalize(): part for name, part in parts.items()})
     marks = (stack, Line("Output gap", estimates.columns["gap"], "data"))
     return Chart(
         "Which data drive the gap",
         [Panel(estimates.inputs.dates, marks, unit=_GAP_UNIT, zero=True)],
-        "The areas add up to the gap. Unemployment's part is what it adds to the reading of GDP.",
+        "The areas add up to the gap. A part besides GDP's is what it adds to the reading of GDP.",
     )
 
 
@@ -110,11 +110,9 @@ def revisions(estimates: Estimates) -> Chart:
             Line("As it stood at each date", rows["real_time"].to_numpy(), "other"),
         )
         panels.append(Panel(rows.set_index("date").index, lines, LABELS[str(name)], "Percent", zero=True))
-    return Chart(
-        "Revisions by method",
-        panels,
-        "Hamilton and Beveridge-Nelson look only backwards, so they are little revised by construction.",
-    )
+    backward = [LABELS[name] for name in ("hamilton", "beveridge_nelson") if name in estimates.methods]
+    caption = f"A method that looks only backwards ({', '.join(backward)}) is little revised by construction."
+    return Chart("Revisions by method", panels, caption * bool(backward))
 
 
 def changes(estimates: Estimates) -> Chart:

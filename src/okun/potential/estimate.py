@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,13 +25,12 @@ from okun.potential.result import Result
 def _official(compare: Any, table: Table, inputs: Inputs) -> tuple[pd.Series, tuple[str, ...]]:
     """On the inputs' dates. An annual figure stands for each of its quarters."""
     own = table if isinstance(compare, str) else as_table(compare)
-    if (
-        not own.periods_a_year
-        or own.periods_a_year > inputs.periods_a_year
-        or (own is not table and len(own.names) > 1)
-    ):
+    if not own.periods_a_year or own.periods_a_year > inputs.periods_a_year:
+        raise DataError("The series to compare with is undated, or finer than the data. Give it at their frequency.")
+    if own is not table and len(own.names) > 1:
         raise DataError(
-            f"Compare with one series, annual or of the data's frequency. This has {listing(own.names, 3)}."
+            f"Compare with one series, and this has {listing(own.names, 3)}. Cut it to one, or give the file beside "
+            "the data and name its column with --compare."
         )
     name = compare if isinstance(compare, str) else own.names[0]
     values = pd.Series(transform(name, own, own.rows()), own.dates).reindex(inputs.dates.asfreq(own.dates.freq))
@@ -58,7 +58,7 @@ def gap(
     end: object = None,
     exclude: str | None = None,
     keep_episodes: bool = False,
-    model: filters.Model | None = None,
+    model: filters.Model | str | Path | None = None,
     methods: Sequence[str] | str | None = None,
     compare: Any = None,
     real_time: object = None,
@@ -76,11 +76,11 @@ def gap(
     inform potential, and nor do episodes like the pandemic unless `keep_episodes`. Their gap is still GDP's distance
     from potential.
 
-    `model` replaces the headline's, and `methods` chooses among those beside it. `compare` is an official gap or
-    potential: a column, an expression, or a Series. From the date `real_time` on, each method is refitted on the data
-    up to each date; the slow Bayesian average only with `real_time_bayesian`. `vintages` has a column for each release
-    of GDP, so that those fits see it as first published. `previous` is an earlier result or its folder: the table
-    `changes` splits the change since then into revised data, new data and parameters.
+    `model`, or its file, replaces the headline's, and `methods` chooses among those beside it. `compare` is an official
+    gap or potential: a column, an expression, or a Series. From the date `real_time` on, each method is refitted on the
+    data up to each date; the slow Bayesian average only with `real_time_bayesian`. `vintages` has a column for each
+    release of GDP, so that those fits see it as first published. `previous` is an earlier result or its folder: the
+    table `changes` splits the change since then into revised data, new data and parameters.
     """
     table = as_table(data)
     roles = {"gdp": gdp, "unemployment": unemployment, "prices": prices, "rate": rate}
@@ -88,11 +88,13 @@ def gap(
     inputs = prepare(table, columns, table.rows(start, end), exclude, keep_episodes)
     official, remarks = (None, ()) if compare is None else _official(compare, table, inputs)
     inputs, others, record = replace(inputs, notes=inputs.notes + remarks), chosen(inputs, methods), None
+    model = filters.Model.from_toml(model) if isinstance(model, str | Path) else model
     headline = Headline(inputs, BUILT_IN if model is None else Family(model))
     changes = None if previous is None else changes_since(previous, headline)
     estimates = headline.columns()
     if real_time is not None or vintages is not None:
         releases = None if vintages is None else realtime.first_releases(vintages, inputs)
+        inputs = replace(inputs, notes=realtime.doubts(releases or {}, inputs) + inputs.notes)
         tested = [name for name in others if name != "bayesian" or real_time_bayesian]
         record = realtime.record(inputs, headline.family, tested, real_time, releases, seed, executor, progress)
     elif real_time_bayesian:

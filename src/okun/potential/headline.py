@@ -12,7 +12,7 @@ from okun import filters
 from okun.data.dates import FREQUENCIES
 from okun.errors import ModelError
 from okun.filters.equations import TREND
-from okun.filters.fit import Fit
+from okun.filters.fit import CONSTANTS, Fit
 from okun.numerics.arrays import Floats
 from okun.potential import band
 from okun.potential.inputs import Inputs
@@ -92,10 +92,10 @@ class Headline:
 
     def contributions(self) -> dict[str, Floats]:
         """On a date that the model did not see, the rest of the gap is GDP's own doing."""
-        if "u" not in self.fit.names:
-            return {"gdp": self.gap}
-        theirs = self.fit.contributions["u"][:, self.fit.names.index("y")]
-        return {"gdp": self.gap - theirs, "unemployment": theirs}
+        sources, output = {"unemployment": "u", "judgement": CONSTANTS}, self.fit.names.index("y")
+        found = self.fit.contributions
+        others = {name: found[source][:, output] for name, source in sources.items() if source in found}
+        return {"gdp": self.gap - sum(others.values()), **others}
 
     def nominal_trends(self) -> dict[str, Floats]:
         """Trend inflation and the natural real rate, from a Phillips curve and a policy rule in the gap."""

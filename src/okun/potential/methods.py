@@ -86,7 +86,7 @@ def _bayesian(inputs: Inputs, seed: int) -> Gap:
     left_out = describe(inputs.excluded | inputs.episodes, inputs.dates, most=len(inputs.dates))
     result = uc.compare(
         inputs.frame(y=inputs.series["output"]),
-        ["dt", "uc0", "ucur"],
+        ["dt", "uc0", "ucur", "ucur:any"],  # without a break, a lasting slowdown is read as an ever deeper gap
         exclude=left_out or None,
         error=0.05,
         horizon=1,

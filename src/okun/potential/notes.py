@@ -57,7 +57,7 @@ def _real_time(estimates: Estimates) -> Iterator[str]:
     skipped = np.isfinite(inputs.series["output"]) & (np.arange(len(inputs.dates)) > first)
     skipped[list(estimates.record.rows)] = False
     if skipped.any():
-        yield f"No vintage ends in {describe(skipped, inputs.dates)}, so the real-time record has a hole. Add one."
+        yield f"No vintage ends in {describe(skipped, inputs.dates)}, which the real-time record skips. Add them."
     if not estimates.settings["vintages"]:
         yield "The real-time estimates use today's data, so they leave out the data's own revisions. Add --vintages."
     elif len(inputs.series) > 1:
@@ -80,6 +80,8 @@ def _plausibility(estimates: Estimates) -> Iterator[str]:
 
 
 def _changes(estimates: Estimates) -> Iterator[str]:
+    if estimates.changes and not estimates.changes.is_same_economy:
+        yield "GDP's growth in the previous run is unlike this one's. Check that both are the same economy's."
     if estimates.changes and not estimates.changes.is_same_model:
         yield (
             "The previous run had another model, other series or other excluded dates, and the change counts their "
@@ -121,10 +123,11 @@ def _reach(estimates: Estimates) -> Iterator[str]:
 def notes(estimates: Estimates) -> list[str]:
     inputs = estimates.inputs
     found = [
+        *inputs.notes,
         *_plausibility(estimates),
         *_disagreement(estimates),
         *_episodes(inputs),
         *_reach(estimates),
         *estimation(estimates.headline.fit),
     ]
-    return [*found, *inputs.notes, *_coverage(inputs), *_real_time(estimates), *_changes(estimates)]
+    return [*found, *_coverage(inputs), *_real_time(estimates), *_changes(estimates)]

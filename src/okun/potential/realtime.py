@@ -11,6 +11,7 @@ import pandas as pd
 
 from okun import batch
 from okun.data import dates as calendar
+from okun.data.checks import resemble
 from okun.data.table import as_table
 from okun.errors import DataError, OkunError
 from okun.numerics.arrays import Floats
@@ -45,6 +46,12 @@ def first_releases(vintages: Any, inputs: Inputs) -> dict[int, Floats]:
     first = ends[ends.isin(inputs.dates)].drop_duplicates().sort_values()
     logs = 100 * np.log(levels.reindex(inputs.dates))
     return {inputs.dates.get_loc(date): logs[column].to_numpy() for column, date in first.items()}
+
+
+def doubts(releases: Mapping[int, Floats], inputs: Inputs) -> tuple[str, ...]:
+    if not releases or resemble(releases[max(releases)], inputs.series["output"]):
+        return ()
+    return (f"The vintages' growth is unlike that of {inputs.columns['gdp']}. Check that they are the same economy's.",)
 
 
 def _as_of(

@@ -64,7 +64,7 @@ def _method(estimates: Estimates) -> str:
         miss = np.sqrt(((estimates.columns["gap"] - official) ** 2).mean())
         words += (
             f" The gap correlates {correlation(estimates.columns['gap'], official.to_numpy()):.2f} with "
-            f"{official.name}, and typically differs from it by {miss:.1f} points."
+            f"the series {official.name}, and typically differs from it by {miss:.1f} points."
         )
     return words
 
@@ -79,22 +79,19 @@ def _growth(estimates: Estimates) -> str:
 
 def _drivers(estimates: Estimates) -> str:
     parts = {name: values[estimates.inputs.latest] for name, values in estimates.headline.contributions().items()}
-    if "unemployment" not in parts:
-        return "GDP alone."
-    return (
-        f"GDP's own path accounts for {signed(parts['gdp'])} points of the latest gap, and unemployment for "
-        f"{signed(parts['unemployment'])}."
-    )
+    others = " and ".join(f"{name} for {signed(part)}" for name, part in parts.items() if name != "gdp")
+    own = f"GDP's own path accounts for {signed(parts['gdp'])} points of the latest gap"
+    return f"{own}, and {others}." if others else "GDP alone."
 
 
 def _agreement(estimates: Estimates) -> str:
     latest = estimates.latest
     low, high = min(latest.values()), max(latest.values())
-    others = listing(f"{label} {signed(value)}" for label, value in latest.items() if label != "okun")
+    each = listing(f"{label} {signed(value)}" for label, value in latest.items())
     value, rule = smoothing.default(2, estimates.inputs.periods_a_year)
     return (
         f"{'Not on the sign' if round(low, 1) < 0 < round(high, 1) else 'On the sign, yes'}. The methods range from "
-        f"{signed(low)} to {signed(high)}: {others}." + f" HP's smoothing is {value:g}: {rule}." * ("HP" in latest)
+        f"{signed(low)} to {signed(high)}: {each}." + f" HP's smoothing is {value:g}: {rule}." * ("HP" in latest)
     )
 
 
@@ -134,7 +131,7 @@ def story(estimates: Estimates) -> Story:
     drawn |= (
         {"natural_rates": charts.natural_rates} if {"natural_unemployment", "trend_inflation"} & set(columns) else {}
     )
-    drawn |= {"contributions": charts.contributions} if "natural_unemployment" in columns else {}
+    drawn |= {"contributions": charts.contributions} if len(estimates.headline.contributions()) > 1 else {}
     drawn |= {"methods": charts.methods} if len(estimates.latest) > 1 else {}
     drawn |= {"successive": charts.successive, "revisions": charts.revisions} if tested else {}
     sections = [

@@ -1,6 +1,6 @@
 """`okun.read` and `okun.read_panel`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -27,15 +27,21 @@ class Source:
 
     @classmethod
     def open(
-        cls, paths: Sequence[str | Path], hints: Hints, where: Mapping[str, object] | None, hashed: bool = False
+        cls,
+        paths: Sequence[str | Path],
+        hints: Hints,
+        where: Mapping[str, object] | None,
+        hashed: bool = False,
+        optional: Collection[str] = (),
     ) -> "Source":
+        """The files need not have those columns of `where` that are `optional`."""
         if not paths:
             raise DataError("No file was named. Give at least one.")
         hints = replace(hints, labels=[*hints.labels, *(where or {})])
         source = cls([open_file(path, hints, hashed) for path in paths], hints, {})
         if unused := set(hints.sheet) - {name for sheet in source.sheets for name in sheet.chosen_by}:
             raise DataError(f"No input has a sheet or a zipped file called {min(unused)}. Correct that --sheet.")
-        return source.only(where or {})
+        return source.only({k: v for k, v in (where or {}).items() if k not in optional or source.has(k)})
 
     @property
     def sheets(self) -> list[Sheet]:
