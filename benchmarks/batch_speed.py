@@ -13,6 +13,16 @@ from okun.batch import Workers
 INDUSTRIES = DATA / "industries/sic5811.csv.gz"
 
 
+def industries(count):
+    return command("tfp", INDUSTRIES, "--workers", count)
+
+
+def side_by_side():
+    """The slower of two separate commands."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(industries, (1, 1)), key=lambda run: run.seconds)
+
+
 def fitting(count):
     data = okun.read_panel(INDUSTRIES)
     with Workers(count, None, None) as workers:
@@ -30,13 +40,12 @@ def economies(copies, folder):
 
 if __name__ == "__main__":
     command("demo", "tfp")
-    one, two = (command("tfp", INDUSTRIES, "--workers", count) for count in (1, 2))
-    with ThreadPoolExecutor(2) as pool:
-        apart = max(run.seconds for run in pool.map(lambda _: command("tfp", INDUSTRIES, "--workers", 1), range(2)))
+    rounds = [(industries(1), industries(2), side_by_side()) for _ in range(3)]
+    one, two, apart = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
     report("All 459 industries, three models each, with the report: seconds on two workers", two.seconds)
     report("  times as fast as on one", one.seconds / two.seconds, "bar: 1.7")
     report("  the same for the fits alone, once the workers have started", fitting(1) / fitting(2), "bar: 1.7")
-    report("  the most that this machine gives: two separate commands at once", 2 * one.seconds / apart)
+    report("  the most that this machine gives: two separate commands at once", 2 * one.seconds / apart.seconds)
     report("  industries fitted", two.tables["fits"]["industry"].nunique())
     report("  industries with a stated reason", len(two.tables["failures"]))
     report(

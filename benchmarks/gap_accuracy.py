@@ -31,8 +31,9 @@ def other(lags, cycle_sd, level_sd, growth_sd, shared, natural_sd, random):
 
 
 def own(random):
-    drawn = built_in("quarterly").simulate(LENGTH, seed=int(random.integers(2**31)))
-    return drawn.observed["y"].to_numpy(), 50 + drawn.observed["u"].to_numpy(), drawn.gap["y"].to_numpy()
+    drawn = built_in("quarterly").simulate(LENGTH + BURN, seed=int(random.integers(2**31)))
+    output, unemployment = drawn.observed[["y", "u"]].to_numpy()[BURN:].T
+    return output, 50 + unemployment - unemployment.mean(), drawn.gap["y"].to_numpy()[BURN:]
 
 
 def at_random(random):

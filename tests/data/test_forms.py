@@ -211,6 +211,14 @@ def test_a_truncated_row_is_named_by_either_parser(tmp_path, monkeypatch, fast):
         okun.read_panel(tmp_path / "firms.csv")
 
 
+@pytest.mark.parametrize("fast", [False, True])
+def test_an_empty_date_is_named_by_either_parser(tmp_path, monkeypatch, fast):
+    monkeypatch.setattr(large, "LARGE", 0 if fast else 10**9)
+    (tmp_path / "ons.csv").write_text("CDID,a,b\n2000,1,5\n,2,6\n")
+    with pytest.raises(okun.DataError, match="empty"):
+        okun.read(tmp_path / "ons.csv")
+
+
 @pytest.mark.parametrize(
     ("content", "flag", "answer", "expected"),
     [

@@ -140,7 +140,7 @@ def _ons(sheet: Sheet, titles: Titles) -> Sheet | None:
     if sheet.cells.columns[0] != "CDID":
         return None
     cells = sheet.cells.rename(columns={"CDID": "date"})
-    dated = np.maximum.accumulate([bool(stamp(text)) for text in cells["date"].astype(str)])
+    dated = np.maximum.accumulate([bool(stamp(str(cell))) for cell in cells["date"]])
     aliases = dict(zip(titles[-1][1:], cells.columns[1:], strict=False)) if titles else {}
     return replace(
         sheet,
