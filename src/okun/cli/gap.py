@@ -65,7 +65,9 @@ def command(
 
     paths = {"vintages": vintages, "compare": compare if compare and (isfile(compare) or is_source(compare)) else None}
     where = o.pairs(reading.where, "--where")
-    sources = {name: Source.open([path], Hints(), where, True, where) for name, path in paths.items() if path}
+    sources = {
+        name: Source.open([path], Hints(), where, hashed=True, optional=where) for name, path in paths.items() if path
+    }
     if (sources or previous) and by:
         raise ModelError(
             "Vintages, a file of official estimates and a previous run are one economy's. Use --where, not --by."

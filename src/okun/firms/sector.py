@@ -89,8 +89,10 @@ def _notes(plan: Plan, found: Estimate, elasticities: pd.Series, log_share: Floa
 
 def _outlier(heaviest: pd.DataFrame) -> Iterator[tuple[str, bool]]:
     (row,) = heaviest.to_dict("records")
-    without = (row["aggregate"] - row["weight"] * row["markup"]) / max(1 - row["weight"], 1e-9)
-    if row["weight"] < 0.99 and abs(row["aggregate"] - without) > 0.1 * abs(without):
+    if row["weight"] >= 0.99:  # the date has next to no other firm
+        return
+    without = (row["aggregate"] - row["weight"] * row["markup"]) / (1 - row["weight"])
+    if abs(row["aggregate"] - without) > 0.1 * abs(without):
         note = (
             f"Firm {row['unit']} has a markup of {row['markup']:.3g} in {row['time']}, and alone moves that date's "
             f"aggregate from {without:.2f} to {row['aggregate']:.2f}. Check its row; an empty cell leaves it out."
